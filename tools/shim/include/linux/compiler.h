@@ -1,0 +1,15 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Attributes and branch hints, for the host build. */
+#ifndef SHIM_LINUX_COMPILER_H
+#define SHIM_LINUX_COMPILER_H
+
+#define __packed	__attribute__((__packed__))
+#define __printf(a, b)	__attribute__((__format__(printf, a, b)))
+#define __must_check	__attribute__((__warn_unused_result__))
+#define __maybe_unused	__attribute__((__unused__))
+#define fallthrough	__attribute__((__fallthrough__))
+
+#define likely(x)	__builtin_expect(!!(x), 1)
+#define unlikely(x)	__builtin_expect(!!(x), 0)
+
+#endif

@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The kernel's fixed-width types, for the host build. */
+#ifndef SHIM_LINUX_TYPES_H
+#define SHIM_LINUX_TYPES_H
+
+#include_next <linux/types.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <sys/types.h>
+
+#define u8	__u8
+#define u16	__u16
+#define u32	__u32
+#define u64	__u64
+#define s8	__s8
+#define s16	__s16
+#define s32	__s32
+#define s64	__s64
+
+#define gfp_t	unsigned int
+
+struct list_head {
+	struct list_head *next, *prev;
+};
+
+#endif
