@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# The commands for people; the kernel's build system reads Kbuild instead.
+# Recipes take what users set from the environment, where it stays text.
+
+export KDIR CHIP KERNEL TESTS SEED
+
+.PHONY: modules test soak lint clean help
+.NOTPARALLEL:
+
+modules:
+	+@tools/build-here
+
+test soak:
+	@selftests/run $@
+
+lint:
+	@tools/lint
+
+clean:
+	rm -rf build
+	find . -name .git -prune -o -type f \( -name '*.o' -o -name '*.ko' \
+		-o -name '*.mod' -o -name '*.mod.c' -o -name '.*.cmd' \
+		-o -name '.*.d' -o -name Module.symvers -o -name modules.order \
+		\) -exec rm {} +
+
+define HELP
+make          build the modules here, for the running kernel or for KDIR=DIR;
+              ARCH and CROSS_COMPILE work as they do for the kernel
+make demo     in QEMU, put FAT on the disk, age it and print the WCET table;
+              CHIP=nandsim uses the kernel's simulator instead of ours
+make shell    a prompt in the demo's guest; KERNEL=6.1|6.12|6.12-rt for both
+make test     every test; TESTS=PATTERN picks some, SEED=N repeats a guest's run
+make soak     the long tests, and those on a kernel with KASAN and lockdep
+make lint     checkpatch, shellcheck, W=1 and sparse
+make clean    remove what was built; downloads stay in ~/.cache/pnftl
+
+demo, shell, test, soak and lint install the Debian packages that they need.
+They never install a kernel, nor load a module outside QEMU.
+endef
+
+help:
+	@:$(info $(HELP))

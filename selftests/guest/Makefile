@@ -1,0 +1,19 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# Each C file here is a program that the tests find on their path.
+
+O ?= ../../build/guest
+ifeq ($(origin CC),default)
+CC := $(CROSS_COMPILE)gcc
+endif
+CFLAGS ?= -O2 -g
+CFLAGS += -Wall -Wextra -Werror -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64
+
+all: $(patsubst %.c,$(O)/%,$(wildcard *.c))
+
+# Static programs start faster under emulation, and run on any board.
+$(O)/%: %.c $(wildcard lib/*.h)
+	@mkdir -p $(O)
+	$(CC) $(CFLAGS) $(LDFLAGS) -static -o $@ $<
+
+.PHONY: all

@@ -1,0 +1,97 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# Debian's packages: installed on the machine, or only unpacked into the cache.
+
+CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/pnftl
+
+# cached NAME FILL [ARG...]: prints the cache entry's path, after calling
+# "FILL ARG..." inside it if it is not complete. Entries are filled in place,
+# since kernel builds record their own path; the stamp is written last, so an
+# interrupted entry is started again.
+cached() {
+	local entry=$CACHE/$1
+	shift
+
+	[[ $CACHE == /* && $CACHE != *[[:space:]:]* ]] ||
+		die "kernels cannot be built in '$CACHE': set XDG_CACHE_HOME" \
+			"to an absolute path without spaces or colons"
+	if [[ ! -e $entry/.complete ]]; then
+		mkdir -p "$CACHE"
+		(
+			flock 9
+			[[ ! -e $entry/.complete ]] || exit 0
+			rm -rf "$entry"
+			mkdir "$entry"
+			cd "$entry" || exit
+			"$@" >&2
+			touch "$entry/.complete"
+		) 9>"$entry.lock"
+	fi
+	printf '%s\n' "$entry"
+}
+
+apt_as_root() {
+	local command=(env DEBIAN_FRONTEND=noninteractive
+		apt-get -qq -o DPkg::Lock::Timeout=600 "$@")
+
+	if ((EUID != 0)); then
+		command -v sudo >/dev/null ||
+			die "sudo is missing: as root, run 'apt-get $*'"
+		command=(sudo "${command[@]}")
+	fi
+	# apt waits for dpkg's lock but not for the one on its own lists.
+	mkdir -p "$CACHE"
+	flock "$CACHE/apt.lock" "${command[@]}" >/dev/null
+}
+
+# One dead third-party source fails the update and yet does us no harm.
+update_lists() {
+	say "updating the package lists"
+	apt_as_root update || say "some package lists are out of date"
+}
+
+install_packages() {
+	local package installed missing=()
+
+	command -v dpkg-query >/dev/null ||
+		die "this needs Debian 12, for its kernels and for: $*"
+	installed=$(dpkg-query -Wf '${Package} ${db:Status-Status}\n' "$@" \
+		2>/dev/null) || :
+	for package; do
+		[[ $'\n'$installed == *$'\n'"$package installed"* ]] ||
+			missing+=("$package")
+	done
+	((${#missing[@]})) || return 0
+
+	update_lists
+	say "installing ${missing[*]}"
+	apt_as_root install -y --no-install-recommends --no-remove \
+		"${missing[@]}" || die "could not install ${missing[*]}"
+}
+
+# Prints those direct dependencies of package $1 that match the pattern $2.
+dependencies() {
+	apt-cache depends "$1" 2>/dev/null |
+		awk -v want="$2" '$1 == "Depends:" && $2 ~ want { print $2 }'
+}
+
+# Unpacks packages into the current directory; runs none of their scripts.
+unpack_packages() {
+	local deb
+
+	say "downloading $*"
+	apt-get -qq -o APT::Sandbox::User="$(id -un)" download "$@" || return
+	for deb in ./*.deb; do
+		dpkg-deb -x "$deb" . || die "could not unpack $deb in $PWD"
+		rm "$deb"
+	done
+}
+
+# Debian drops a point release when the next one comes, so a failed download
+# usually means stale lists. Calls "$@" again with fresh ones.
+with_fresh_lists() {
+	"$@" && return
+	update_lists
+	"$@"
+}

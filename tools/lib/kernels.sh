@@ -1,0 +1,117 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# Fills the cache with guest kernels. Whatever its origin, an entry holds:
+#
+#   image    what QEMU boots
+#   release  its "uname -r"
+#   build/   what modules are built against
+#   modules/ its own modules, uncompressed
+
+SOURCE_PACKAGE=linux-source-6.12
+DEBUG_CONFIG=$TOP/tools/guest/debug.config
+
+# Debian's other modules would only slow down the depmod of every boot.
+KEPT_MODULES=(
+	crypto lib net/9p drivers/{mtd,virtio,block/loop.ko}
+	fs/{9p,netfs,fscache,overlayfs,nls,fat,exfat,ext4,jbd2,mbcache.ko,ubifs}
+)
+
+# Unpacks the image and headers that the meta packages now stand for.
+unpack_debian_kernel() {
+	local series=${1%-rt} variant=amd64 meta image release parts
+
+	[[ $1 != *-rt ]] || variant=rt-amd64
+	for meta in "linux-image-$series-$variant" "linux-image-$variant"; do
+		image=$(dependencies "$meta" "^linux-image-${series}[.]") || :
+		[[ -z $image ]] || break
+	done
+	[[ -n $image ]] || return
+
+	release=${image#linux-image-}
+	echo "$release" >release
+	mapfile -t parts < <(dependencies "linux-headers-$release" \
+		'^linux-(headers|kbuild)-')
+	unpack_packages "$image" "linux-headers-$release" "${parts[@]}"
+}
+
+# Prints the little-endian field of $3 bytes at offset $2 of the file $1.
+header_field() {
+	od -An -j "$(($2))" -N "$3" -t "u$3" "$1"
+}
+
+# Unpacking the kernel here saves an emulated CPU from doing it at every boot.
+# The offsets are those of the x86 boot protocol; the payload ends with its
+# unpacked size, which is no part of the compressed stream.
+uncompress_image() {
+	local start length
+
+	start=$((($(header_field "$1" 0x1f1 1) + 1) * 512 +
+		$(header_field "$1" 0x248 4)))
+	length=$(($(header_field "$1" 0x24c 4) - 4))
+	dd if="$1" bs=1M iflag=skip_bytes,count_bytes skip="$start" \
+		count="$length" status=none | zstd -dc
+}
+
+fill_debian_kernel() {
+	local release tree kept
+
+	with_fresh_lists unpack_debian_kernel "$1" ||
+		die "apt offers no Linux $1 for amd64; Debian 12 with its" \
+			"security updates has 6.1, 6.12 and 6.12-rt"
+	release=$(<release)
+	uncompress_image "boot/vmlinuz-$release" >image
+
+	ln -s "usr/src/linux-headers-$release" build
+	sed -i "s|/usr/src/|$PWD/usr/src/|" build/Makefile
+
+	tree=lib/modules/$release
+	[[ -d $tree/kernel ]] || tree=usr/$tree
+	mkdir modules
+	mv "$tree"/modules.{order,builtin*} modules
+	for kept in "${KEPT_MODULES[@]}"; do
+		(cd "$tree" && find kernel -type f \
+			\( -path "kernel/$kept/*" -o -path "kernel/$kept" \
+			-o -path "kernel/$kept.xz" \) \
+			-exec cp --parents -t "$OLDPWD/modules" {} +)
+	done
+	find modules -name '*.xz' -exec unxz {} +
+	rm -r boot "$tree"
+}
+
+fill_source() {
+	with_fresh_lists unpack_packages "$SOURCE_PACKAGE" ||
+		die "could not download $SOURCE_PACKAGE"
+	say "unpacking the kernel's source"
+	tar -xf "usr/src/$SOURCE_PACKAGE.tar.xz" --strip-components=1 \
+		--no-same-owner
+	rm -r usr/src usr/share
+}
+
+# configure_kernel SOURCE OUTPUT FRAGMENT: tinyconfig plus the fragment.
+# Kconfig drops an option whose dependencies are unmet without a word, and a
+# kernel that had lost KASAN that way would pass every test.
+configure_kernel() {
+	local dropped
+
+	kernel_make -C "$1" O="$2" tinyconfig >/dev/null 2>&1
+	(cd "$2" && "$1/scripts/kconfig/merge_config.sh" -m .config "$3") \
+		>/dev/null
+	kernel_make -C "$1" O="$2" olddefconfig
+	dropped=$(grep '^CONFIG_' "$3" | grep -vxFf "$2/.config") || return 0
+	die "the kernel's configuration did not take: ${dropped//$'\n'/ }"
+}
+
+fill_debug_kernel() {
+	local source=$1
+
+	say "building the debug kernel, which takes about 15 CPU minutes"
+	mkdir build
+	configure_kernel "$source" "$PWD/build" "$DEBUG_CONFIG"
+	kernel_make -C build bzImage modules
+	kernel_make -C build INSTALL_MOD_PATH="$PWD" modules_install
+	cp build/arch/x86/boot/bzImage image
+	cp build/include/config/kernel.release release
+	mv "lib/modules/$(<release)" modules
+	rm -rf lib modules/build
+}
