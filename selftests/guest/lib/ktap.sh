@@ -52,8 +52,7 @@ ktap_strictly() (
 	set -eEuo pipefail
 	shopt -s inherit_errexit
 	trap 'echo "${BASH_SOURCE[0]##*/}:$LINENO: status $?: $BASH_COMMAND" >&2' ERR
-	RANDOM=$SEED
-	eval "$1"
+	eval "RANDOM=$SEED; $1"
 )
 
 ktap_comment() {
