@@ -5,11 +5,17 @@
 
 export KDIR CHIP KERNEL TESTS SEED
 
-.PHONY: modules test soak lint clean help
+.PHONY: modules demo shell test soak lint clean help
 .NOTPARALLEL:
 
 modules:
 	+@tools/build-here
+
+demo:
+	@tools/demo
+
+shell:
+	@tools/demo --shell
 
 test soak:
 	@selftests/run $@

@@ -7,7 +7,7 @@ ifeq ($(origin CC),default)
 CC := $(CROSS_COMPILE)gcc
 endif
 CFLAGS ?= -O2 -g
-CFLAGS += -Wall -Wextra -Werror -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64
+CFLAGS += -Wall -Wextra -Wno-unused-parameter -Werror -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64
 
 all: $(patsubst %.c,$(O)/%,$(wildcard *.c))
 

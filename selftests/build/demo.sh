@@ -1,0 +1,24 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# A newcomer's first command, in a clean copy whose path has a space in it.
+#
+# soak: 6.12
+
+# shellcheck source=selftests/guest/lib/ktap.sh
+. "$(dirname "$0")/../guest/lib/ktap.sh"
+
+demo_ends_with_the_table() {
+	local copy="$WORK/my copy"
+
+	mkdir "$copy"
+	tar -c --exclude=./build --exclude=.git . | tar -xC "$copy"
+	make -C "$copy" demo CHIP="$1" >"$WORK/output" 2>&1 ||
+		fail "$(<"$WORK/output")"
+	grep -E '^all [0-9]+ files compare equal' "$WORK/output"
+	grep -E '^ *write +chip +[1-9]' "$WORK/output"
+}
+
+add_case demo_ends_with_the_table onfi_sim
+add_case demo_ends_with_the_table nandsim
+run_cases

@@ -1,0 +1,193 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# Which MTDs pnftl takes, with which options, and which it refuses untouched.
+#
+# test: 6.1 6.12
+# soak: debug
+# vm: --timeout 1800
+# packages: mtd-utils
+
+# shellcheck source=selftests/guest/lib/disk.sh
+. "$(dirname "$0")/lib/disk.sh"
+
+# expect_untouched_refusal PATTERN PARAMETER...
+expect_untouched_refusal() {
+	clear_chip_stats
+	expect_refusal "$@"
+	expect_chip_unwritten
+}
+
+# write_page NUMBER TEXT: as printf reads it.
+write_page() {
+	printf '%b' "$2" | nandwrite --quiet --pad \
+		--start=$(($1 * $(mtd_attribute writesize))) "/dev/mtd$MTD" -
+}
+
+bad_options_are_refused() {
+	load_chip
+	expect_untouched_refusal 'colour' "mtd=$MTD,colour=blue"
+	expect_untouched_refusal 'scheme.*page' "mtd=$MTD,scheme=magic"
+	expect_untouched_refusal 'capacity' "mtd=$MTD,capacity=lots"
+	expect_untouched_refusal 'capacity' "mtd=$MTD,capacity=100"
+	expect_untouched_refusal 't_prog' "mtd=$MTD,t_prog=-1"
+	expect_untouched_refusal 'format.*never' "mtd=$MTD,format=always"
+	expect_untouched_refusal 'blank.*format' "mtd=$MTD,format=never"
+	expect_untouched_refusal 'blank' "mtd=$MTD,ro"
+	# A bad option must not cost the MTD before it a format, either.
+	expect_untouched_refusal 'colour' "mtd=$MTD" "mtd=other,colour=blue"
+}
+
+mtd_that_is_not_nand_is_refused() {
+	local before
+
+	modprobe mtdram total_size=8192 erase_size=64
+	find_mtd "mtdram test device"
+	before=$(cksum <"/dev/mtd$MTD")
+	expect_refusal 'not .*NAND' "mtd=$MTD"
+	expect "the checksum" "$(cksum <"/dev/mtd$MTD")" = "$before"
+}
+
+small_partition_is_refused() {
+	load_chip
+	add_partition tiny 0 6
+	expect_untouched_refusal 'small|few' mtd=tiny
+}
+
+# Page 0 is in the anchor area. Page 3200 begins a block that is far from it.
+foreign_data_is_refused() {
+	load_chip
+	write_page "$1" 'UBI#'
+	expect_untouched_refusal 'erase' "mtd=$MTD"
+}
+
+newer_format_is_refused() {
+	local block size
+
+	load_chip luns=1
+	attach
+	rmmod pnftl
+	size=$(mtd_attribute erasesize)
+	for ((block = 0; block < 32; block++)); do
+		dd if="/dev/mtd$MTD" of="$WORK/page" bs="$PAGE" count=1 \
+			skip=$((block * size / PAGE)) status=none
+		cmp -s -n 8 "$WORK/page" <(printf 'pnftl\0\r\n') || continue
+		printf '\2' | dd of="$WORK/page" bs=1 seek=8 conv=notrunc status=none
+		flash_erase --quiet "/dev/mtd$MTD" $((block * size)) 1
+		nandwrite --quiet --start=$((block * size)) "/dev/mtd$MTD" "$WORK/page"
+	done
+	expect_untouched_refusal 'newer' "mtd=$MTD"
+}
+
+mtd_that_ubi_holds_is_refused() {
+	load_chip
+	modprobe ubi "mtd=$MTD"
+	# UBI erases in the background, and this MTD must look blank.
+	sleep 1
+	flash_erase --quiet "/dev/mtd$MTD" 0 60
+	flash_erase --quiet "/dev/mtd$MTD" $((64 * $(mtd_attribute erasesize))) 60
+	expect_untouched_refusal 'in use|using' "mtd=$MTD"
+}
+
+mtd_that_another_disk_holds_is_refused() {
+	load_chip
+	add_partition inner 0 48
+	modprobe pnftl mtd=inner
+	measure_disk
+	io "write 0 65536"
+	rmmod pnftl
+
+	for other in "$MTD" onfi_sim; do
+		mark_log
+		expect_failure modprobe pnftl mtd=inner "mtd=$other"
+		new_log | grep -qE 'pnftl.*(in use|using|twice|overlap)'
+	done
+	attach format=never
+	io verify
+}
+
+unnamed_mtd_is_left_alone() {
+	load_chip
+	clear_chip_stats
+	load_nandsim 2048
+	attach
+	io "write 0 65536" flush
+	expect "the number of reads" "$(chip_stat reads)" -eq 0
+	expect_chip_unwritten
+	[[ ! -e /dev/pnftlb ]] || fail "there is a second disk"
+}
+
+late_mtd_is_attached_when_it_appears() {
+	modprobe pnftl mtd=late
+	load_chip
+	[[ ! -e /dev/$DISK ]] || fail "the wrong MTD was attached"
+	add_partition late 0 48
+	for _ in {1..100}; do
+		[[ ! -d /sys/block/$DISK/pnftl ]] || break
+		sleep 0.1
+	done
+	measure_disk
+	io "write 0 65536"
+	reload
+	io verify
+}
+
+several_disks_keep_their_own_data() {
+	local first
+
+	load_chip
+	add_partition first 0 40
+	first=$MTD
+	# This one lies across the two LUNs, unevenly.
+	add_partition second 40 80
+	modprobe pnftl mtd=first "mtd=$MTD"
+	io fill &
+	DISK=pnftlb io fill
+	wait $!
+	rmmod pnftl
+	modprobe pnftl "mtd=$first,format=never" mtd=second,format=never
+	io verify
+	DISK=pnftlb io verify
+}
+
+read_only_disk_writes_nothing() {
+	load_chip
+	attach
+	# After a cut, a writable attach would have something to mend.
+	io "write 0 262144" flush "inject cut 0"
+	restore_power
+	clear_chip_stats
+	attach ro
+	expect "the disk's read-only flag" "$(<"/sys/block/$DISK/ro")" -eq 1
+	io verify '!write 0 512' "!discard 0 $PAGE" "sleep 300"
+	rmmod pnftl
+	expect_chip_unwritten
+}
+
+capacity_is_fixed_at_format() {
+	local half
+
+	load_chip
+	half=$(($(mtd_attribute size) / 2))
+	attach capacity=50
+	expect "the size" "$SIZE" -le "$half"
+	expect "the size" "$SIZE" -ge $((half - 2 * PAGE))
+	half=$SIZE
+	reload capacity=40
+	expect "the size after a reload" "$SIZE" -eq "$half"
+}
+
+add_case bad_options_are_refused
+add_case mtd_that_is_not_nand_is_refused
+add_case small_partition_is_refused
+add_case foreign_data_is_refused 0
+add_case foreign_data_is_refused 3200
+add_case newer_format_is_refused
+add_case mtd_that_ubi_holds_is_refused
+add_case mtd_that_another_disk_holds_is_refused
+add_case unnamed_mtd_is_left_alone
+add_case late_mtd_is_attached_when_it_appears
+add_case several_disks_keep_their_own_data
+add_case read_only_disk_writes_nothing
+add_case capacity_is_fixed_at_format
+run_cases
