@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the user asks of an attach. Zero is the default of every field. */
+#ifndef PNFTL_OPTIONS_H
+#define PNFTL_OPTIONS_H
+
+#include <linux/types.h>
+
+enum pnftl_format_policy {
+	PNFTL_FORMAT_BLANK,	/* only a blank MTD */
+	PNFTL_FORMAT_NEVER,
+	PNFTL_FORMAT_ALWAYS,	/* destroys whatever is there, but for erase counts */
+};
+
+#define PNFTL_DEFAULT_CAPACITY		80
+#define PNFTL_DEFAULT_RESERVE		2
+#define PNFTL_MAX_RESERVE		25
+#define PNFTL_DEFAULT_WEAR_THRESHOLD	128
+
+/**
+ * struct pnftl_options - for pnftl_disk_attach()
+ * @format: when to format
+ * @disk_id: at format: a random number
+ * @scheme: at format: an &enum pnftl_scheme_id
+ * @capacity: at format: per cent of the MTD's whole size
+ * @max_write_us: at format: take the largest capacity with this guarantee
+ * @reserve: at format: per cent of each lane that may go bad
+ * @wear_threshold: the difference in erases that calls for levelling
+ * @read_only: write nothing to flash
+ * @check: recount the real resources against the marking after each firing
+ */
+struct pnftl_options {
+	enum pnftl_format_policy format;
+	u64 disk_id;
+	u32 scheme;
+	u32 capacity;
+	u32 max_write_us;
+	u32 reserve;
+	u32 wear_threshold;
+	bool read_only;
+	bool check;
+};
+
+u32 pnftl_scheme_id(const char *name);
+
+#endif
