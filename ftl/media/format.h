@@ -147,6 +147,7 @@ struct pnftl_record {
 
 /* With this bit in its index, a delta sets that many entries to zero. */
 #define PNFTL_DELTA_CLEAR	0x80000000U
+#define PNFTL_MAX_CLEAR		256
 
 struct pnftl_delta {
 	__le32 index;

@@ -19,8 +19,6 @@
  * @layout: its layout
  * @wear_threshold: see &struct pnftl_pool
  *
- * Until pnftl_pool_build(), a block's state may be assigned directly.
- *
  * Return: 0 or -ENOMEM.
  */
 int pnftl_pool_init(struct pnftl_pool *pool, struct pnftl_flash *flash,
@@ -133,17 +131,12 @@ static int by_wear(void *unused, const struct list_head *a, const struct list_he
 static int classify(struct pnftl_pool *pool, struct pnftl_block *block)
 {
 	int mark = pnftl_flash_mark(pool->flash, pnftl_block_nr(pool, block));
-	bool metadata = block->state == PNFTL_BLOCK_LOG ||
-			block->state == PNFTL_BLOCK_ANCHOR;
 
 	if (mark < 0)
 		return mark;
-	if (block->valid && (metadata || block->state == PNFTL_BLOCK_SPARE))
+	if (block->valid && block->state == PNFTL_BLOCK_SPARE)
 		return -EUCLEAN;
 
-	/* If it has been marked bad, its next erase will find that out. */
-	if (metadata)
-		return block->state;
 	if (mark == PNFTL_MARK_RESERVED && !block->valid)
 		return PNFTL_BLOCK_RESERVED;
 	if (mark != PNFTL_MARK_GOOD)
@@ -157,7 +150,7 @@ static int classify(struct pnftl_pool *pool, struct pnftl_block *block)
 
 /**
  * pnftl_pool_build() - sort the blocks, once everything has been loaded
- * @pool: with the valid counts set, and the log's and anchor's blocks marked
+ * @pool: with the valid counts set
  *
  * Return: 0, -EUCLEAN if a block has two owners, or the MTD's error.
  */
@@ -180,6 +173,25 @@ int pnftl_pool_build(struct pnftl_pool *pool)
 	list_sort(NULL, &pool->lists[PNFTL_BLOCK_FREE], by_wear);
 	list_sort(NULL, &pool->lists[PNFTL_BLOCK_SPARE], by_wear);
 	return 0;
+}
+
+/**
+ * pnftl_pool_adopt() - note that attach found the log or an anchor in a block
+ * @pool: built
+ * @block: the block; one that has gone bad stays so
+ * @state: %PNFTL_BLOCK_LOG or %PNFTL_BLOCK_ANCHOR
+ *
+ * Return: false if it has another owner.
+ */
+bool pnftl_pool_adopt(struct pnftl_pool *pool, struct pnftl_block *block,
+		      enum pnftl_block_state state)
+{
+	if (block->valid || block->state == PNFTL_BLOCK_LOG ||
+	    block->state == PNFTL_BLOCK_ANCHOR)
+		return false;
+	if (block->state <= PNFTL_BLOCK_SPARE)
+		pnftl_pool_set(pool, block, state);
+	return true;
 }
 
 /**
@@ -345,15 +357,23 @@ static u32 wear_distance(const struct pnftl_pool *pool, const struct pnftl_block
 	return max(block->erases, pool->wear_level) - min(block->erases, pool->wear_level);
 }
 
-/*
+/**
+ * pnftl_pool_level_spares() - trade a spare whose wear has strayed
+ * @pool: can do without a free block until the next commit
+ *
  * Spares wear faster than the rest on a board that starts often, and slower on
- * one that writes much. Trade one that has strayed for the newly freed @block.
+ * one that writes much.
  */
-static void level_spares(struct pnftl_pool *pool, struct pnftl_block *block)
+void pnftl_pool_level_spares(struct pnftl_pool *pool)
 {
-	u32 worst = max(wear_distance(pool, block), pool->wear_threshold / 2);
-	struct pnftl_block *spare, *stray = NULL;
+	struct pnftl_block *block = pool->freed_in_area, *spare, *stray = NULL;
+	u32 worst;
 
+	pool->freed_in_area = NULL;
+	if (!block || block->state != PNFTL_BLOCK_FREE || pool->reclassed)
+		return;
+
+	worst = max(wear_distance(pool, block), pool->wear_threshold / 2);
 	for (u32 i = 0; i < min_t(u32, CANDIDATES, pool->count[PNFTL_BLOCK_SPARE]); i++) {
 		spare = pnftl_pool_first(pool, PNFTL_BLOCK_SPARE);
 		list_move_tail(&spare->list, &pool->lists[PNFTL_BLOCK_SPARE]);
@@ -369,13 +389,30 @@ static void level_spares(struct pnftl_pool *pool, struct pnftl_block *block)
 }
 
 /**
+ * pnftl_pool_free() - take back a block that nothing on flash points to
+ * @pool: the pool
+ * @block: stays released while the log still takes it for a spare
+ */
+void pnftl_pool_free(struct pnftl_pool *pool, struct pnftl_block *block)
+{
+	if (block->reclassed) {
+		if (block->state != PNFTL_BLOCK_RELEASED)
+			pnftl_pool_set(pool, block, PNFTL_BLOCK_RELEASED);
+		return;
+	}
+	pnftl_pool_set(pool, block, PNFTL_BLOCK_FREE);
+	if (pnftl_block_nr(pool, block) < pool->layout->area_blocks)
+		pool->freed_in_area = block;
+}
+
+/**
  * pnftl_pool_committed() - free what a new record has let go of
  * @pool: the pool
  * @logged: the record holds the entries of this many first dirty blocks
  */
 void pnftl_pool_committed(struct pnftl_pool *pool, u32 logged)
 {
-	struct pnftl_block *block, *next, *in_area = NULL;
+	struct pnftl_block *block, *next;
 
 	while (logged--) {
 		block = list_first_entry(&pool->dirty, struct pnftl_block, dirty);
@@ -386,19 +423,12 @@ void pnftl_pool_committed(struct pnftl_pool *pool, u32 logged)
 
 	list_for_each_entry_safe(block, next, &pool->lists[PNFTL_BLOCK_RELEASED], list) {
 		block->held = false;
-		if (block->reclassed)
-			continue;
-		pnftl_pool_set(pool, block, PNFTL_BLOCK_FREE);
-		if (pnftl_block_nr(pool, block) < pool->layout->area_blocks)
-			in_area = block;
+		pnftl_pool_free(pool, block);
 	}
 
 	list_for_each_entry_safe(block, next, &pool->lists[PNFTL_BLOCK_FAILED], list)
 		if (!block->valid && !block->reclassed)
 			pnftl_pool_set(pool, block, PNFTL_BLOCK_DOOMED);
-
-	if (in_area && !pool->reclassed)
-		level_spares(pool, in_area);
 }
 
 /* Whether a commit would free a block, doom one or record a new class. */

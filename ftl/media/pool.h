@@ -69,6 +69,7 @@ struct pnftl_block {
  * @reclassed: how many of those there are
  * @wear_threshold: the difference in erases that calls for levelling
  * @wear_level: erases of the least worn free block, when one was last taken
+ * @freed_in_area: the block last freed that could be a spare, or NULL
  */
 struct pnftl_pool {
 	struct pnftl_flash *flash;
@@ -80,12 +81,13 @@ struct pnftl_pool {
 	u32 reclassed;
 	u32 wear_threshold;
 	u32 wear_level;
+	struct pnftl_block *freed_in_area;
 };
 
 static inline u32 pnftl_block_nr(const struct pnftl_pool *pool,
 				 const struct pnftl_block *block)
 {
-	return block - pool->blocks;
+	return block ? block - pool->blocks : PNFTL_NO_BLOCK;
 }
 
 static inline u32 pnftl_pool_bad(const struct pnftl_pool *pool)
@@ -118,6 +120,8 @@ int pnftl_pool_init(struct pnftl_pool *pool, struct pnftl_flash *flash,
 		    const struct pnftl_layout *layout, u32 wear_threshold);
 void pnftl_pool_exit(struct pnftl_pool *pool);
 int pnftl_pool_build(struct pnftl_pool *pool);
+bool pnftl_pool_adopt(struct pnftl_pool *pool, struct pnftl_block *block,
+		      enum pnftl_block_state state);
 void pnftl_pool_inherit(struct pnftl_pool *pool, const u32 *erases);
 
 void pnftl_pool_set(struct pnftl_pool *pool, struct pnftl_block *block,
@@ -126,6 +130,8 @@ struct pnftl_block *pnftl_pool_pick(struct pnftl_pool *pool,
 				    enum pnftl_block_state state, bool worn);
 struct pnftl_block *pnftl_pool_leaving(struct pnftl_pool *pool);
 bool pnftl_pool_balance_spares(struct pnftl_pool *pool);
+void pnftl_pool_level_spares(struct pnftl_pool *pool);
+void pnftl_pool_free(struct pnftl_pool *pool, struct pnftl_block *block);
 
 int pnftl_pool_erase(struct pnftl_pool *pool, struct pnftl_block *block,
 		     enum pnftl_block_state state);

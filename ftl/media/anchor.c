@@ -1,0 +1,192 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The anchor's writer; anchor.h has the idea. */
+
+#include <linux/errno.h>
+#include <linux/kernel.h>
+#include <linux/slab.h>
+#include <linux/string.h>
+
+#include "anchor.h"
+
+/**
+ * pnftl_anchor_init() - take over from a scan
+ * @anchor: zeroed
+ * @pool: the lane
+ * @root: what the scan found
+ *
+ * Return: 0 or -ENOMEM.
+ */
+int pnftl_anchor_init(struct pnftl_anchor *anchor, struct pnftl_pool *pool,
+		      const struct pnftl_root *root)
+{
+	anchor->pool = pool;
+	anchor->log = root->log;
+	anchor->unclean_stops = root->unclean_stops;
+	anchor->generation = root->newest_generation;
+	anchor->settled_generation = root->settled_generation;
+	anchor->settled_block = root->settled_block;
+	anchor->slot = pool->flash->safe_pages;
+	anchor->unsound = true;
+	anchor->buf = kmalloc(pool->flash->chip->page_size, GFP_KERNEL);
+	return anchor->buf ? 0 : -ENOMEM;
+}
+
+void pnftl_anchor_exit(struct pnftl_anchor *anchor)
+{
+	kfree(anchor->buf);
+}
+
+/**
+ * pnftl_anchor_adopt() - keep the blocks that a next scan might choose
+ * @anchor: whose pool is built
+ * @root: what the scan found
+ *
+ * Return: 0, or -EUCLEAN if the anchor's block has another owner.
+ */
+int pnftl_anchor_adopt(struct pnftl_anchor *anchor, const struct pnftl_root *root)
+{
+	struct pnftl_pool *pool = anchor->pool;
+
+	if (root->block == PNFTL_NO_BLOCK)
+		return 0;
+
+	anchor->block = &pool->blocks[root->block];
+	if (!pnftl_pool_adopt(pool, anchor->block, PNFTL_BLOCK_ANCHOR))
+		return -EUCLEAN;
+	if (root->parent_block != PNFTL_NO_BLOCK &&
+	    pnftl_pool_adopt(pool, &pool->blocks[root->parent_block], PNFTL_BLOCK_ANCHOR))
+		anchor->parent = &pool->blocks[root->parent_block];
+	return 0;
+}
+
+static int write_pair(struct pnftl_anchor *anchor, struct pnftl_block *block, u32 slot,
+		      const struct pnftl_log_root *log)
+{
+	struct pnftl_anchor_page *page = anchor->buf;
+	struct pnftl_pool *pool = anchor->pool;
+	struct pnftl_flash *flash = pool->flash;
+	int err = 0;
+
+	memset(page, 0, flash->chip->page_size);
+	pnftl_layout_encode(pool->layout, flash->chip, &page->super);
+	page->generation = cpu_to_le64(anchor->generation);
+	page->parent_generation = cpu_to_le64(anchor->parent_generation);
+	page->parent_block = cpu_to_le32(anchor->parent_block);
+	page->unclean_stops = cpu_to_le32(anchor->unclean_stops);
+	page->log_head = cpu_to_le32(log->head);
+	page->log_next = cpu_to_le32(log->next);
+	page->log_base = cpu_to_le64(log->base);
+	page->log_end = cpu_to_le64(log->end);
+	pnftl_meta_seal(flash, page, PNFTL_ANCHOR_MAGIC, pool->layout->disk_id);
+
+	for (u32 copy = 0; copy < 2 && !err; copy++)
+		err = pnftl_meta_program(flash, pnftl_block_nr(pool, block), slot + copy, page);
+	return pnftl_pool_failed(pool, block, "program", err);
+}
+
+/**
+ * pnftl_anchor_erase() - erase a spare, to be the next anchor block
+ * @anchor: whose block is closed
+ *
+ * Return: as pnftl_pool_erase().
+ */
+int pnftl_anchor_erase(struct pnftl_anchor *anchor)
+{
+	struct pnftl_block *block = pnftl_pool_pick(anchor->pool, PNFTL_BLOCK_SPARE, false);
+	int err = pnftl_pool_erase(anchor->pool, block, PNFTL_BLOCK_ANCHOR);
+
+	if (err)
+		return err;
+
+	anchor->next = block;
+	anchor->next_slot = 0;
+	anchor->generation++;
+	anchor->parent_generation = anchor->settled_generation;
+	anchor->parent_block = anchor->settled_block;
+	return 0;
+}
+
+static void let_go(struct pnftl_pool *pool, struct pnftl_block *block)
+{
+	if (block && block->state == PNFTL_BLOCK_ANCHOR)
+		pnftl_pool_set(pool, block, PNFTL_BLOCK_SPARE);
+}
+
+/**
+ * pnftl_anchor_copy() - write two of the next block's first four pages
+ * @anchor: has a next block, which takes over after the second call
+ *
+ * Return: as pnftl_pool_failed().
+ */
+int pnftl_anchor_copy(struct pnftl_anchor *anchor)
+{
+	int err = write_pair(anchor, anchor->next, anchor->next_slot, &anchor->log);
+
+	if (err) {
+		anchor->next = NULL;
+		/* It may outrank the present block, and be marked bad. */
+		anchor->unsound = true;
+		return err;
+	}
+
+	anchor->next_slot += 2;
+	if (anchor->next_slot < PNFTL_ANCHOR_START)
+		return 0;
+
+	let_go(anchor->pool, anchor->parent);
+	let_go(anchor->pool, anchor->block);
+	anchor->parent = NULL;
+	anchor->block = anchor->next;
+	anchor->next = NULL;
+	anchor->slot = anchor->next_slot;
+	anchor->settled_generation = anchor->generation;
+	anchor->settled_block = pnftl_block_nr(anchor->pool, anchor->block);
+	anchor->unsound = false;
+	anchor->weak = false;
+	return 0;
+}
+
+/**
+ * pnftl_anchor_announce() - put a new root in force
+ * @anchor: has room
+ * @log: the root; after an error, an attach may find either
+ *
+ * Return: as pnftl_pool_failed().
+ */
+int pnftl_anchor_announce(struct pnftl_anchor *anchor, const struct pnftl_log_root *log)
+{
+	int err = write_pair(anchor, anchor->block, anchor->slot, log);
+
+	if (err) {
+		anchor->slot = anchor->pool->flash->safe_pages;
+		anchor->unsound = true;
+		return err;
+	}
+	anchor->slot += 2;
+	anchor->log = *log;
+	return 0;
+}
+
+/**
+ * pnftl_anchor_patrol() - check a page, and close the block if that is failing
+ * @anchor: the anchor
+ * @slot: a safe page of its block
+ *
+ * Return: 0, or an error that is not the page's fault.
+ */
+int pnftl_anchor_patrol(struct pnftl_anchor *anchor, u32 slot)
+{
+	struct pnftl_flash *flash = anchor->pool->flash;
+	int found;
+
+	if (slot >= anchor->slot || anchor->weak)
+		return 0;
+
+	found = pnftl_meta_read(flash, pnftl_block_nr(anchor->pool, anchor->block), slot,
+				anchor->buf, PNFTL_ANCHOR_MAGIC);
+	if (found > PNFTL_META_VALID) {
+		anchor->weak = true;
+		anchor->slot = flash->safe_pages;
+	}
+	return min(found, 0);
+}

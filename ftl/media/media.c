@@ -1,0 +1,253 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The marking, the chores and the transitions of net.h. */
+
+#include <linux/errno.h>
+#include <linux/kernel.h>
+
+#include "media.h"
+
+/**
+ * pnftl_media_init() - allocate everything, ready for pnftl_log_replay()
+ * @media: zeroed; needs pnftl_media_exit() also after a failure
+ * @chip: the chip
+ * @root: what the scan found
+ * @wear_threshold: see &struct pnftl_pool
+ * @table: the scheme's calls, which get @media
+ *
+ * Return: 0 or -ENOMEM.
+ */
+int pnftl_media_init(struct pnftl_media *media, struct pnftl_chip *chip,
+		     const struct pnftl_root *root, u32 wear_threshold,
+		     const struct pnftl_table_ops *table)
+{
+	media->layout = root->layout;
+	return pnftl_flash_init(&media->flash, chip, root->layout.first_block) ?:
+	       pnftl_pool_init(&media->pool, &media->flash, &media->layout, wear_threshold) ?:
+	       pnftl_anchor_init(&media->anchor, &media->pool, root) ?:
+	       pnftl_log_init(&media->log, &media->anchor, table, media);
+}
+
+void pnftl_media_exit(struct pnftl_media *media)
+{
+	pnftl_log_exit(&media->log);
+	pnftl_anchor_exit(&media->anchor);
+	pnftl_pool_exit(&media->pool);
+	pnftl_flash_exit(&media->flash);
+}
+
+/**
+ * pnftl_media_build() - give every block its owner
+ * @media: replayed, and with the scheme's valid counts set
+ * @root: what the scan found
+ *
+ * Return: 0, -EUCLEAN if a block has two, or the chip's error.
+ */
+int pnftl_media_build(struct pnftl_media *media, const struct pnftl_root *root)
+{
+	int err = pnftl_pool_build(&media->pool) ?:
+		  pnftl_log_adopt(&media->log) ?:
+		  pnftl_anchor_adopt(&media->anchor, root);
+
+	if (!err && !media->log.end)
+		pnftl_pool_balance_spares(&media->pool);
+	media->anchor.unclean_stops += !media->log.clean;
+	return err;
+}
+
+size_t pnftl_media_ram_bytes(const struct pnftl_media *media)
+{
+	const struct pnftl_chip *chip = media->flash.chip;
+
+	return media->layout.blocks * sizeof(struct pnftl_block) +
+	       chip->block_pages * sizeof(*media->flash.safe) + chip->page_size +
+	       pnftl_log_ram_bytes(&media->log);
+}
+
+static u32 log_credit(const struct pnftl_media *media)
+{
+	return max_t(int, media->layout.log_blocks - media->pool.count[PNFTL_BLOCK_LOG], 0);
+}
+
+/* Free and released blocks beyond those set aside; negative if they fall short. */
+int pnftl_media_surplus(const struct pnftl_media *media, enum pnftl_mode mode)
+{
+	return media->pool.count[PNFTL_BLOCK_FREE] + media->pool.count[PNFTL_BLOCK_RELEASED] -
+	       log_credit(media) - (mode == PNFTL_RECOVERING ? 0 : media->recovery_blocks);
+}
+
+/* Do what takes no flash operation, before a step of recovery. */
+void pnftl_media_prepare(struct pnftl_media *media)
+{
+	struct pnftl_block *block = media->log.void_next;
+
+	if (media->anchor.unsound) {
+		if (!media->anchor.next && !media->pool.count[PNFTL_BLOCK_SPARE])
+			pnftl_pool_balance_spares(&media->pool);
+	} else if (block) {
+		if (block->state == PNFTL_BLOCK_LOG)
+			pnftl_pool_free(&media->pool, block);
+		media->log.void_next = NULL;
+	}
+}
+
+/**
+ * pnftl_media_count() - count the tokens in the places of net.h
+ * @media: the lane
+ * @mode: recovery has more free blocks
+ * @marking: the result
+ */
+void pnftl_media_count(struct pnftl_media *media, enum pnftl_mode mode,
+		       struct petri_marking *marking)
+{
+	const struct pnftl_anchor *anchor = &media->anchor;
+	const struct pnftl_log *log = &media->log;
+	struct pnftl_pool *pool = &media->pool;
+	int released = pool->count[PNFTL_BLOCK_RELEASED];
+	int free = pnftl_media_surplus(media, mode) - released;
+	u32 *tokens = marking->tokens;
+
+	/* A former spare is freed only by a record that has room to say so. */
+	if (pool->reclassed > media->layout.block_deltas)
+		released -= min_t(u32, released, pool->reclassed);
+
+	tokens[PNFTL_P_SPARE] = pool->count[PNFTL_BLOCK_SPARE];
+	tokens[PNFTL_P_ANCHOR_BLANK] = anchor->next && !anchor->next_slot;
+	tokens[PNFTL_P_ANCHOR_STARTED] = anchor->next && anchor->next_slot;
+	tokens[PNFTL_P_ANCHOR_ROOM] = pnftl_anchor_room(anchor);
+	tokens[PNFTL_P_LOG_CREDIT] = min(log_credit(media), pool->count[PNFTL_BLOCK_FREE] ?:
+					 !!pnftl_pool_leaving(pool));
+	tokens[PNFTL_P_LOG_BLANK] = log->blank && !log->carried;
+	tokens[PNFTL_P_LOG_READY] = log->blank && log->carried;
+	tokens[PNFTL_P_LOG_PAGES] = pnftl_log_pages(log);
+	tokens[PNFTL_P_ROOM] = media->layout.scheme_deltas - log->pending;
+	tokens[PNFTL_P_FREE] = max(free, 0);
+	tokens[PNFTL_P_RELEASED] = max(free + released, 0) - max(free, 0);
+	tokens[PNFTL_P_DOOMED] = pool->count[PNFTL_BLOCK_DOOMED];
+}
+
+/**
+ * pnftl_media_vars() - give the variables of net.h their values
+ * @media: the lane
+ * @marking: where a derivation starts, which may be part of the way into a plan
+ * @vars: the result
+ */
+void pnftl_media_vars(const struct pnftl_media *media, const struct petri_marking *marking,
+		      struct petri_vars *vars)
+{
+	const struct pnftl_log *log = &media->log;
+	u32 block = media->flash.safe_pages, carried = log->broken ? log->filled : 0;
+
+	vars->value[PNFTL_V_ROOTS] = (block - PNFTL_ANCHOR_START) / 2;
+	vars->value[PNFTL_V_CARRY_READS] = carried - !!carried;
+	vars->value[PNFTL_V_CARRIED] = carried;
+	vars->value[PNFTL_V_LOG_PAGES] = block - carried;
+	vars->value[PNFTL_V_RELEASED] = marking->tokens[PNFTL_P_RELEASED];
+	vars->value[PNFTL_V_CHANGES] = media->layout.scheme_deltas - marking->tokens[PNFTL_P_ROOM];
+}
+
+/**
+ * pnftl_media_chore() - name the work that comes before any of the scheme's
+ * @media: the lane
+ * @mode: what it is doing
+ * @marking: real when recovering, and otherwise perhaps part of the way into a plan
+ *
+ * After attach, the new anchor comes first: it voids any record that this attach
+ * did not see, and only then may a block that looks free be erased.
+ *
+ * Return: a goal place, or %PNFTL_NO_GOAL.
+ */
+int pnftl_media_chore(struct pnftl_media *media, enum pnftl_mode mode,
+		      const struct petri_marking *marking)
+{
+	if (mode == PNFTL_RECOVERING) {
+		if (media->anchor.unsound)
+			return PNFTL_P_ANCHOR_ROOM;
+		if (!marking->tokens[PNFTL_P_LOG_PAGES])
+			return PNFTL_P_LOG_PAGES;
+		if (media->log.unsettled || pnftl_pool_wants_commit(&media->pool))
+			return PNFTL_P_COMMITTED;
+		if (marking->tokens[PNFTL_P_DOOMED])
+			return PNFTL_P_RETIRED;
+	}
+	if (marking->tokens[PNFTL_P_LOG_PAGES] < media->log_lead)
+		return PNFTL_P_LOG_PAGES;
+	return PNFTL_NO_GOAL;
+}
+
+/**
+ * pnftl_media_upkeep() - name work that replaces failing metadata
+ * @media: a lane with space and time to spare
+ * @marking: perhaps part of the way into a plan
+ *
+ * Return: a goal place, or %PNFTL_NO_GOAL.
+ */
+int pnftl_media_upkeep(const struct pnftl_media *media, const struct petri_marking *marking)
+{
+	if (media->anchor.weak && !marking->tokens[PNFTL_P_ANCHOR_ROOM])
+		return PNFTL_P_ANCHOR_ROOM;
+	if (media->log.debt && !marking->tokens[PNFTL_P_COMMITTED])
+		return PNFTL_P_COMMITTED;
+	return PNFTL_NO_GOAL;
+}
+
+/**
+ * pnftl_media_readable() - check that the chip can read at all
+ * @media: a lane that is about to give up a page as lost
+ *
+ * Return: 0, or -EREMOTEIO if not even a copy of the anchor reads well.
+ */
+int pnftl_media_readable(struct pnftl_media *media)
+{
+	struct pnftl_anchor *anchor = &media->anchor;
+
+	for (u32 slot = 0; slot < PNFTL_ANCHOR_START; slot++)
+		if (pnftl_meta_valid(pnftl_meta_read(&media->flash, anchor->settled_block, slot,
+						     anchor->buf, PNFTL_ANCHOR_MAGIC)))
+			return 0;
+	return -EREMOTEIO;
+}
+
+static struct pnftl_media *to_media(void *ctx)
+{
+	return ctx;
+}
+
+int pnftl_fire_erase_anchor(void *ctx)
+{
+	return pnftl_anchor_erase(&to_media(ctx)->anchor);
+}
+
+int pnftl_fire_copy_anchor(void *ctx)
+{
+	return pnftl_anchor_copy(&to_media(ctx)->anchor);
+}
+
+int pnftl_fire_erase_log(void *ctx)
+{
+	return pnftl_log_erase(&to_media(ctx)->log);
+}
+
+int pnftl_fire_carry_log(void *ctx)
+{
+	return pnftl_log_carry(&to_media(ctx)->log);
+}
+
+int pnftl_fire_announce_log(void *ctx)
+{
+	return pnftl_log_announce(&to_media(ctx)->log);
+}
+
+int pnftl_fire_commit(void *ctx)
+{
+	int err = pnftl_log_commit(&to_media(ctx)->log);
+
+	if (!err)
+		to_media(ctx)->unflushed = false;
+	return err;
+}
+
+int pnftl_fire_retire(void *ctx)
+{
+	pnftl_pool_retire(&to_media(ctx)->pool);
+	return 0;
+}

@@ -1,0 +1,135 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The part of a lane's net that every scheme has: the anchor, the log and the
+ * free blocks. A scheme's tables start with the rows given here.
+ *
+ * Blocks go round in a circle, but the net must have none. So a place that is
+ * refilled as a side effect, such as the released blocks, has no producer; it
+ * is counted anew for each request. The log draws on blocks set aside for it.
+ */
+#ifndef PNFTL_MEDIA_NET_H
+#define PNFTL_MEDIA_NET_H
+
+#include "../petri/petri.h"
+#include "flash.h"
+
+enum {
+	PNFTL_P_SPARE,		/* blocks that could be the next anchor's */
+	PNFTL_P_ANCHOR_BLANK,
+	PNFTL_P_ANCHOR_STARTED,
+	PNFTL_P_ANCHOR_ROOM,	/* roots that the anchor's block can take */
+	PNFTL_P_LOG_CREDIT,	/* free blocks that are set aside for the log */
+	PNFTL_P_LOG_BLANK,
+	PNFTL_P_LOG_READY,
+	PNFTL_P_LOG_PAGES,
+	PNFTL_P_ROOM,		/* changes that the next record can take */
+	PNFTL_P_RELEASED,	/* blocks that the next commit frees */
+	PNFTL_P_FREE,
+	PNFTL_P_COMMITTED,
+	PNFTL_P_DOOMED,
+	PNFTL_P_RETIRED,
+	PNFTL_MEDIA_PLACES
+};
+
+enum {
+	PNFTL_V_ONE,
+	PNFTL_V_ROOTS,		/* that a new anchor block can take */
+	PNFTL_V_CARRY_READS,
+	PNFTL_V_CARRIED,
+	PNFTL_V_LOG_PAGES,	/* that the announced block brings */
+	PNFTL_V_RELEASED,
+	PNFTL_V_CHANGES,	/* that await the commit */
+	PNFTL_MEDIA_VARS
+};
+
+#define PNFTL_MEDIA_PLACE_ROWS							\
+	[PNFTL_P_SPARE]		 = { "spare_blocks" },				\
+	[PNFTL_P_ANCHOR_BLANK]	 = { "anchor_blank" },				\
+	[PNFTL_P_ANCHOR_STARTED] = { "anchor_started" },			\
+	[PNFTL_P_ANCHOR_ROOM]	 = { "anchor_room" },				\
+	[PNFTL_P_LOG_CREDIT]	 = { "log_credit" },				\
+	[PNFTL_P_LOG_BLANK]	 = { "log_blank" },				\
+	[PNFTL_P_LOG_READY]	 = { "log_ready" },				\
+	[PNFTL_P_LOG_PAGES]	 = { "log_pages" },				\
+	[PNFTL_P_ROOM]		 = { "record_room" },				\
+	[PNFTL_P_RELEASED]	 = { "released_blocks" },			\
+	[PNFTL_P_FREE]		 = { "free_blocks" },				\
+	[PNFTL_P_COMMITTED]	 = { "committed", true },			\
+	[PNFTL_P_DOOMED]	 = { "doomed_blocks" },				\
+	[PNFTL_P_RETIRED]	 = { "retired", true }
+
+#define PNFTL_MEDIA_VAR_ROWS							\
+	[PNFTL_V_ONE]		= "1",						\
+	[PNFTL_V_ROOTS]		= "roots",					\
+	[PNFTL_V_CARRY_READS]	= "carry_reads",				\
+	[PNFTL_V_CARRIED]	= "carried",					\
+	[PNFTL_V_LOG_PAGES]	= "pages",					\
+	[PNFTL_V_RELEASED]	= "released",					\
+	[PNFTL_V_CHANGES]	= "changes"
+
+#define PNFTL_MEDIA_TRANSITION_ROWS						\
+	{									\
+		.name = "erase_anchor",						\
+		.in = { PETRI_ARC(PNFTL_P_SPARE, 1) },				\
+		.out = { PETRI_ARC(PNFTL_P_ANCHOR_BLANK, 1) },			\
+		.cost = { [PNFTL_OP_ERASE] = PETRI_N(1) },			\
+		.fire = pnftl_fire_erase_anchor,				\
+	}, {									\
+		.name = "start_anchor",						\
+		.in = { PETRI_ARC(PNFTL_P_ANCHOR_BLANK, 1) },			\
+		.out = { PETRI_ARC(PNFTL_P_ANCHOR_STARTED, 1) },		\
+		.cost = { [PNFTL_OP_PROGRAM] = PETRI_N(2) },			\
+		.fire = pnftl_fire_copy_anchor,					\
+	}, {									\
+		.name = "settle_anchor",					\
+		.in = { PETRI_ARC(PNFTL_P_ANCHOR_STARTED, 1) },			\
+		.out = { PETRI_VAR_ARC(PNFTL_P_ANCHOR_ROOM, PNFTL_V_ROOTS) },	\
+		.cost = { [PNFTL_OP_PROGRAM] = PETRI_N(2) },			\
+		.fire = pnftl_fire_copy_anchor,					\
+	}, {									\
+		.name = "erase_log",						\
+		.in = { PETRI_ARC(PNFTL_P_LOG_CREDIT, 1) },			\
+		.out = { PETRI_ARC(PNFTL_P_LOG_BLANK, 1) },			\
+		.cost = { [PNFTL_OP_ERASE] = PETRI_N(1) },			\
+		.fire = pnftl_fire_erase_log,					\
+	}, {									\
+		.name = "carry_log",						\
+		.in = { PETRI_ARC(PNFTL_P_LOG_BLANK, 1) },			\
+		.out = { PETRI_ARC(PNFTL_P_LOG_READY, 1) },			\
+		.cost = { [PNFTL_OP_READ] = PETRI_VAR(PNFTL_V_CARRY_READS),	\
+			  [PNFTL_OP_PROGRAM] = PETRI_VAR(PNFTL_V_CARRIED) },	\
+		.fire = pnftl_fire_carry_log,					\
+	}, {									\
+		.name = "announce_log",						\
+		.in = { PETRI_ARC(PNFTL_P_ANCHOR_ROOM, 1),			\
+			PETRI_ARC(PNFTL_P_LOG_READY, 1) },			\
+		.out = { PETRI_VAR_ARC(PNFTL_P_LOG_PAGES, PNFTL_V_LOG_PAGES) },	\
+		.cost = { [PNFTL_OP_PROGRAM] = PETRI_N(2) },			\
+		.fire = pnftl_fire_announce_log,				\
+	}, {									\
+		.name = "commit",						\
+		.in = { PETRI_ARC(PNFTL_P_LOG_PAGES, 1),			\
+			PETRI_VAR_ARC(PNFTL_P_RELEASED, PNFTL_V_RELEASED) },	\
+		.out = { PETRI_VAR_ARC(PNFTL_P_ROOM, PNFTL_V_CHANGES),		\
+			 PETRI_VAR_ARC(PNFTL_P_FREE, PNFTL_V_RELEASED),		\
+			 PETRI_ARC(PNFTL_P_COMMITTED, 1) },			\
+		.cost = { [PNFTL_OP_PROGRAM] = PETRI_N(1) },			\
+		.fire = pnftl_fire_commit,					\
+	}, {									\
+		/* Its cost is the driver's, and it only ever follows a fault. */ \
+		.name = "retire",						\
+		.in = { PETRI_ARC(PNFTL_P_DOOMED, 1) },				\
+		.out = { PETRI_ARC(PNFTL_P_RETIRED, 1) },			\
+		.fire = pnftl_fire_retire,					\
+	}
+
+/* Each takes a &struct pnftl_media, and returns as pnftl_pool_erase() does. */
+int pnftl_fire_erase_anchor(void *ctx);
+int pnftl_fire_copy_anchor(void *ctx);
+int pnftl_fire_erase_log(void *ctx);
+int pnftl_fire_carry_log(void *ctx);
+int pnftl_fire_announce_log(void *ctx);
+int pnftl_fire_commit(void *ctx);
+int pnftl_fire_retire(void *ctx);
+
+#endif

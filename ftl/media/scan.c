@@ -1,0 +1,251 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Find a lane's newest anchor.
+ *
+ * A page that a cut has touched may read well at one attach and not at the
+ * next, so a page proves only that those before it were programmed. Hence:
+ *
+ * - A block counts from its third page on. Its first two are then sound, every
+ *   later scan sees its generation, and every later generation is higher.
+ * - It is settled from its fourth page on, since it then counts for ever.
+ * - One that is not settled ranks just above the settled one that it follows.
+ *   So if it fades and comes back, it cannot outrank anything done meanwhile.
+ */
+
+#include <linux/errno.h>
+#include <linux/kernel.h>
+#include <linux/list.h>
+#include <linux/list_sort.h>
+#include <linux/sched.h>
+#include <linux/slab.h>
+
+#include "scan.h"
+
+#define COUNTS_FROM	2
+#define SETTLED_FROM	3
+
+struct candidate {
+	struct list_head list;
+	u64 generation;
+	u32 block;
+	u32 slot;	/* of its last valid page */
+	u32 trailing;	/* unreadable pages after that */
+	struct pnftl_anchor_page page;
+};
+
+struct scan {
+	struct pnftl_flash flash;
+	struct pnftl_root *root;
+	struct pnftl_anchor_page *buf;
+	struct list_head candidates;
+};
+
+/* Sets @root to that of a lane with nothing on it. */
+void pnftl_root_init(struct pnftl_root *root)
+{
+	*root = (struct pnftl_root) {
+		.log = { .head = PNFTL_NO_BLOCK, .next = PNFTL_NO_BLOCK },
+		.block = PNFTL_NO_BLOCK,
+		.parent_block = PNFTL_NO_BLOCK,
+		.settled_block = PNFTL_NO_BLOCK,
+	};
+}
+
+static int read_anchor(struct scan *scan, u32 block, u32 slot)
+{
+	return pnftl_meta_read(&scan->flash, block, slot, scan->buf, PNFTL_ANCHOR_MAGIC);
+}
+
+/* Returns 1 with an anchor of this lane in the buffer, 0, or an error. */
+static int probe(struct scan *scan, u32 block)
+{
+	const struct pnftl_anchor_page *page = scan->buf;
+	int found = pnftl_flash_mark(&scan->flash, block);
+
+	if (found != PNFTL_MARK_GOOD)
+		return min(found, 0);
+
+	found = read_anchor(scan, block, 0);
+	if (found == PNFTL_META_DAMAGED) {
+		if (!memcmp(page->header.magic, PNFTL_ANCHOR_MAGIC, PNFTL_MAGIC_BYTES))
+			scan->root->foreign_version = le32_to_cpu(page->header.version);
+		found = read_anchor(scan, block, 1);
+	}
+	if (!pnftl_meta_valid(found))
+		return min(found, 0);
+
+	/* Whatever its rank would be, nothing is known of its fields. */
+	if (le32_to_cpu(page->header.version) != PNFTL_VERSION)
+		return pnftl_layout_decode(&scan->root->layout, &scan->flash, page);
+
+	return le32_to_cpu(page->super.first_block) == scan->flash.first_block &&
+	       block < le32_to_cpu(page->super.area_blocks);
+}
+
+/* Only an anchor can say how large the area is. */
+static int gather(struct scan *scan, u32 blocks)
+{
+	u32 area = 0;
+
+	for (u32 block = 0; block < blocks && (!area || block < area); block++) {
+		struct candidate *c;
+		int found = probe(scan, block);
+
+		cond_resched();
+		if (found < 0)
+			return found;
+		if (!found)
+			continue;
+
+		c = kzalloc(sizeof(*c), GFP_KERNEL);
+		if (!c)
+			return -ENOMEM;
+		c->block = block;
+		c->page = *scan->buf;
+		c->generation = le64_to_cpu(c->page.generation);
+		list_add_tail(&c->list, &scan->candidates);
+		area = max(area, le32_to_cpu(c->page.super.area_blocks));
+		scan->root->newest_generation = max(scan->root->newest_generation,
+						    c->generation);
+	}
+	return 0;
+}
+
+static int examine(struct scan *scan, struct candidate *c)
+{
+	for (u32 slot = COUNTS_FROM; slot < scan->flash.safe_pages; slot++) {
+		int found = read_anchor(scan, c->block, slot);
+
+		if (found < 0)
+			return found;
+		if (found == PNFTL_META_ERASED)
+			break;
+		c->trailing++;
+		if (pnftl_meta_valid(found) && scan->buf->generation == c->page.generation) {
+			c->page = *scan->buf;
+			c->slot = slot;
+			c->trailing = 0;
+		}
+	}
+	return 0;
+}
+
+static u64 settled_generation(const struct candidate *c)
+{
+	return c->slot >= SETTLED_FROM ? c->generation : le64_to_cpu(c->page.parent_generation);
+}
+
+static bool outranks(const struct candidate *c, const struct candidate *best)
+{
+	if (c->slot < COUNTS_FROM)
+		return false;
+	if (!best)
+		return true;
+	if (settled_generation(c) != settled_generation(best))
+		return settled_generation(c) > settled_generation(best);
+	return c->generation == best->generation && c->slot > best->slot;
+}
+
+static int newest_first(void *unused, const struct list_head *a, const struct list_head *b)
+{
+	return list_entry(a, struct candidate, list)->generation <
+	       list_entry(b, struct candidate, list)->generation;
+}
+
+static bool block_ok(const struct pnftl_layout *layout, u32 block)
+{
+	return block == PNFTL_NO_BLOCK || block < layout->blocks;
+}
+
+static int accept(struct scan *scan, const struct candidate *c)
+{
+	const struct pnftl_anchor_page *page = &c->page;
+	struct pnftl_root *root = scan->root;
+	u32 parent = le32_to_cpu(page->parent_block);
+	int err = pnftl_layout_decode(&root->layout, &scan->flash, page);
+
+	if (err)
+		return err;
+
+	root->block = c->block;
+	root->parent_block = c->slot <= SETTLED_FROM ? parent : PNFTL_NO_BLOCK;
+	root->settled_block = c->slot >= SETTLED_FROM ? c->block : parent;
+	root->settled_generation = settled_generation(c);
+	root->unclean_stops = le32_to_cpu(page->unclean_stops);
+	root->log.head = le32_to_cpu(page->log_head);
+	root->log.next = le32_to_cpu(page->log_next);
+	root->log.base = le64_to_cpu(page->log_base);
+	root->log.end = le64_to_cpu(page->log_end);
+
+	/*
+	 * A cut tears one page. Two may be both copies of a newer root, and the
+	 * older one would give stale data; unless a later attach began to erase
+	 * this block.
+	 */
+	if ((c->trailing >= 2 && c->slot >= SETTLED_FROM &&
+	     c->generation == root->newest_generation) ||
+	    root->layout.first_block != scan->flash.first_block ||
+	    c->block >= root->layout.area_blocks ||
+	    (parent != PNFTL_NO_BLOCK && parent >= root->layout.area_blocks) ||
+	    !block_ok(&root->layout, root->log.head) ||
+	    !block_ok(&root->layout, root->log.next) ||
+	    (root->newest_generation | root->log.base) >> 62) {
+		pnftl_err(scan->flash.chip, "the anchor in block %u is damaged beyond repair; save a dump, and use format=always to start anew",
+			  scan->flash.first_block + c->block);
+		return -EUCLEAN;
+	}
+	return 0;
+}
+
+static int choose(struct scan *scan)
+{
+	struct candidate *c, *best = NULL;
+
+	list_sort(NULL, &scan->candidates, newest_first);
+	list_for_each_entry(c, &scan->candidates, list) {
+		int err;
+
+		if (best && c->generation < settled_generation(best))
+			break;
+		err = examine(scan, c);
+		if (err)
+			return err;
+		if (outranks(c, best))
+			best = c;
+		cond_resched();
+	}
+	return best ? accept(scan, best) : 0;
+}
+
+/**
+ * pnftl_scan() - look for the anchor of a lane
+ * @chip: only read
+ * @first_block: where the lane starts
+ * @blocks: how far to look at most
+ * @root: the result
+ *
+ * Return: 0, also if there is no anchor; -EUCLEAN, -EINVAL or -EOPNOTSUPP,
+ * with the cause logged; or -ENOMEM or the chip's error.
+ */
+int pnftl_scan(struct pnftl_chip *chip, u32 first_block, u32 blocks,
+	       struct pnftl_root *root)
+{
+	struct scan scan = { .root = root };
+	struct candidate *c, *next;
+	int err;
+
+	pnftl_root_init(root);
+	INIT_LIST_HEAD(&scan.candidates);
+	scan.buf = kmalloc(chip->page_size, GFP_KERNEL);
+	err = scan.buf ? pnftl_flash_init(&scan.flash, chip, first_block) : -ENOMEM;
+	if (!err)
+		err = gather(&scan, blocks);
+	if (!err)
+		err = choose(&scan);
+
+	list_for_each_entry_safe(c, next, &scan.candidates, list)
+		kfree(c);
+	pnftl_flash_exit(&scan.flash);
+	kfree(scan.buf);
+	return err;
+}

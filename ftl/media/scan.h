@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The search for a lane's newest anchor, which is where attach starts. */
+#ifndef PNFTL_SCAN_H
+#define PNFTL_SCAN_H
+
+#include "layout.h"
+
+/* The fields log_head to log_end of &struct pnftl_anchor_page. */
+struct pnftl_log_root {
+	u32 head;
+	u32 next;
+	u64 base;
+	u64 end;
+};
+
+/**
+ * struct pnftl_root - what a scan found
+ * @layout: the lane's
+ * @log: where its log is
+ * @block: the anchor's block; %PNFTL_NO_BLOCK if the lane has none
+ * @parent_block: an older one that must last until the next is settled
+ * @settled_block: the newest that is settled, as far as the anchor knows
+ * @settled_generation: its generation
+ * @newest_generation: the highest seen, in whatever state
+ * @unclean_stops: from the anchor
+ * @foreign_version: the version in a page that has our magic and a wrong CRC
+ */
+struct pnftl_root {
+	struct pnftl_layout layout;
+	struct pnftl_log_root log;
+	u32 block;
+	u32 parent_block;
+	u32 settled_block;
+	u64 settled_generation;
+	u64 newest_generation;
+	u32 unclean_stops;
+	u32 foreign_version;
+};
+
+/* A lane has no log until its format is all but done. */
+static inline bool pnftl_root_has_log(const struct pnftl_root *root)
+{
+	return root->log.head != PNFTL_NO_BLOCK || root->log.next != PNFTL_NO_BLOCK;
+}
+
+void pnftl_root_init(struct pnftl_root *root);
+int pnftl_scan(struct pnftl_chip *chip, u32 first_block, u32 blocks,
+	       struct pnftl_root *root);
+
+#endif
