@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The checks that make a net fit for petri_derive(). */
 
-#include <linux/bitops.h>
+#include <linux/bitmap.h>
 #include <linux/string.h>
 
 #include "petri.h"

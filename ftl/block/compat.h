@@ -1,0 +1,67 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What differs between kernel versions, or is missing from their installed headers. */
+#ifndef PNFTL_COMPAT_H
+#define PNFTL_COMPAT_H
+
+#include <linux/blk-mq.h>
+#include <linux/blkdev.h>
+#include <linux/mtd/mtd.h>
+#include <linux/version.h>
+
+/* Exported for mtd_blkdevs' users, but declared only in drivers/mtd/mtdcore.h. */
+extern struct mutex mtd_table_mutex;
+struct mtd_info *__mtd_next_device(int i);
+
+/*
+ * References to an MTD and to its partitions. Since a kref replaced usecount,
+ * those to a master are counted only with CONFIG_MTD_PARTITIONED_MASTER.
+ */
+static inline unsigned int pnftl_mtd_users(struct mtd_info *mtd)
+{
+#ifdef HAVE_MTD_USECOUNT
+	return mtd->usecount;
+#else
+	return kref_read(&mtd->refcnt) - 1;
+#endif
+}
+
+/* In bytes, but for the two largest requests, which are in sectors. */
+struct pnftl_limits {
+	unsigned int page;
+	unsigned int stripe;
+	unsigned int max_sectors;
+	unsigned int max_discard_sectors;
+};
+
+static inline int pnftl_set_limits(struct request_queue *q, const struct pnftl_limits *to)
+{
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 9, 0)
+	struct queue_limits limits = queue_limits_start_update(q);
+	int err;
+
+	limits.physical_block_size = to->page;
+	limits.io_min = to->page;
+	limits.io_opt = to->stripe;
+	limits.max_hw_sectors = to->max_sectors;
+	limits.discard_granularity = to->page;
+	limits.max_hw_discard_sectors = to->max_discard_sectors;
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 14, 0)
+	err = queue_limits_commit_update_frozen(q, &limits);
+#else
+	blk_mq_freeze_queue(q);
+	err = queue_limits_commit_update(q, &limits);
+	blk_mq_unfreeze_queue(q);
+#endif
+	return err;
+#else
+	blk_queue_physical_block_size(q, to->page);
+	blk_queue_io_min(q, to->page);
+	blk_queue_io_opt(q, to->stripe);
+	blk_queue_max_hw_sectors(q, to->max_sectors);
+	q->limits.discard_granularity = to->page;
+	blk_queue_max_discard_sectors(q, to->max_discard_sectors);
+	return 0;
+#endif
+}
+
+#endif

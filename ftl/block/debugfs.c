@@ -1,0 +1,225 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The files of Documentation/ABI/testing/debugfs-pnftl. */
+
+#include <linux/debugfs.h>
+#include <linux/math64.h>
+#include <linux/module.h>
+#include <linux/seq_file.h>
+#include <linux/slab.h>
+#include <linux/sort.h>
+
+#include "../petri/dot.h"
+#include "debugfs.h"
+#include "status.h"
+
+static struct dentry *root;
+
+static u64 mean(u64 sum, u64 count)
+{
+	return count ? DIV64_U64_ROUND_CLOSEST(sum, count) : 0;
+}
+
+static int wcet_show(struct seq_file *m, void *unused)
+{
+	struct pnftl_row row;
+	const struct pnftl_account *sum = &row.account;
+
+	seq_printf(m, "%-7s %-8s %10s %9s %8s %10s %9s %11s %10s %8s %7s\n", "request", "clock",
+		   "count", "guarantee", "next", "bound_mean", "bound_max", "actual_mean",
+		   "actual_max", "overruns", "faulted");
+	for (int clock = 0; clock < PNFTL_CLOCKS; clock++) {
+		for (int type = 0; type < PNFTL_REQUEST_TYPES; type++) {
+			pnftl_status_row(m->private, type, clock, &row);
+			seq_printf(m, "%-7s %-8s %10llu %9u %8u %10llu %9u %11llu %10u %8llu %7llu\n",
+				   pnftl_request_names[type], pnftl_clock_names[clock],
+				   sum->count, row.guarantee_us, row.next_us,
+				   mean(sum->bound_sum_us, sum->count), sum->bound_max_us,
+				   mean(sum->actual_sum_us, sum->count), sum->actual_max_us,
+				   sum->overruns, sum->faulted);
+		}
+	}
+	return 0;
+}
+
+static int wcet_open(struct inode *inode, struct file *file)
+{
+	return single_open(file, wcet_show, inode->i_private);
+}
+
+static ssize_t wcet_write(struct file *file, const char __user *buf, size_t count, loff_t *pos)
+{
+	pnftl_status_clear(file_inode(file)->i_private);
+	return count;
+}
+
+static const struct file_operations wcet_fops = {
+	.owner		= THIS_MODULE,
+	.open		= wcet_open,
+	.read		= seq_read,
+	.write		= wcet_write,
+	.llseek		= seq_lseek,
+	.release	= single_release,
+};
+
+static void show_buckets(struct seq_file *m, int type, int clock)
+{
+	struct pnftl_row row;
+
+	pnftl_status_row(m->private, type, clock, &row);
+	for (int i = 0; i < PNFTL_BUCKETS; i++)
+		if (row.account.bounds[i] || row.account.actuals[i])
+			seq_printf(m, "%-7s %-8s %8u %10llu %10llu\n", pnftl_request_names[type],
+				   pnftl_clock_names[clock], (1U << i) / 2,
+				   row.account.bounds[i], row.account.actuals[i]);
+}
+
+static int histogram_show(struct seq_file *m, void *unused)
+{
+	seq_printf(m, "%-7s %-8s %8s %10s %10s\n", "request", "clock", "from_us", "bounds",
+		   "actuals");
+	for (int clock = 0; clock < PNFTL_CLOCKS; clock++)
+		for (int type = 0; type < PNFTL_REQUEST_TYPES; type++)
+			show_buckets(m, type, clock);
+	return 0;
+}
+DEFINE_SHOW_ATTRIBUTE(histogram);
+
+static void take_marking(struct pnftl_worker *worker, struct petri_marking *marking)
+{
+	pnftl_status_lock(worker);
+	pnftl_lane_marking(worker->lane, marking);
+	pnftl_status_unlock(worker);
+}
+
+static int marking_show(struct seq_file *m, void *unused)
+{
+	struct pnftl_dev *dev = m->private;
+	struct petri_marking marking;
+
+	seq_printf(m, "%4s %-20s %8s\n", "lane", "place", "tokens");
+	pnftl_for_each_worker(worker, dev) {
+		const struct petri_net *net = pnftl_lane_net(worker->lane);
+
+		take_marking(worker, &marking);
+		for (int place = 0; place < net->nr_places; place++)
+			if (!net->places[place].terminal)
+				seq_printf(m, "%4u %-20s %8u\n", worker->number,
+					   net->places[place].name, marking.tokens[place]);
+	}
+	return 0;
+}
+DEFINE_SHOW_ATTRIBUTE(marking);
+
+static __printf(2, 3) void print_to_file(void *m, const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	seq_vprintf(m, format, args);
+	va_end(args);
+}
+
+static int net_show(struct seq_file *m, void *unused)
+{
+	struct pnftl_dev *dev = m->private;
+	struct petri_marking marking;
+
+	take_marking(dev->workers, &marking);
+	petri_dot(pnftl_lane_net(dev->workers->lane), &marking, print_to_file, m);
+	return 0;
+}
+DEFINE_SHOW_ATTRIBUTE(net);
+
+struct lane_report {
+	struct pnftl_worker *worker;
+	struct pnftl_report report;
+};
+
+static int by_start(const void *a, const void *b)
+{
+	const struct lane_report *x = a, *y = b;
+
+	return ktime_compare(x->report.start, y->report.start);
+}
+
+static void show_report(struct seq_file *m, const struct lane_report *entry)
+{
+	const struct pnftl_report *report = &entry->report;
+	char sequence[PNFTL_SEQUENCE_CHARS];
+
+	pnftl_report_sequence(report, pnftl_lane_net(entry->worker->lane), sequence);
+	seq_printf(m, "%14lld %4u %-7s %8u %10u %11u %10u %11u %5d %7d %s\n",
+		   ktime_to_us(report->start), entry->worker->number,
+		   pnftl_request_names[report->type], report->lpn,
+		   report->bound_us[PNFTL_CHIP], report->actual_us[PNFTL_CHIP],
+		   report->bound_us[PNFTL_WALL], report->actual_us[PNFTL_WALL],
+		   report->error, report->faulted, sequence);
+}
+
+static int recent_show(struct seq_file *m, void *unused)
+{
+	struct pnftl_dev *dev = m->private;
+	struct lane_report *all;
+	size_t count = 0;
+
+	all = kvcalloc(pnftl_disk_lanes(dev->disk) * PNFTL_RECENT, sizeof(*all), GFP_KERNEL);
+	if (!all)
+		return -ENOMEM;
+	pnftl_for_each_worker(worker, dev) {
+		pnftl_status_lock(worker);
+		for (int i = 0; i < PNFTL_RECENT && i < worker->served; i++, count++) {
+			all[count].worker = worker;
+			all[count].report = worker->recent[i];
+		}
+		pnftl_status_unlock(worker);
+	}
+	sort(all, count, sizeof(*all), by_start, NULL);
+
+	seq_printf(m, "%14s %4s %-7s %8s %10s %11s %10s %11s %5s %7s %s\n", "start_us", "lane",
+		   "request", "page", "chip_bound", "chip_actual", "wall_bound", "wall_actual",
+		   "error", "faulted", "sequence");
+	for (size_t i = 0; i < count; i++)
+		show_report(m, &all[i]);
+	kvfree(all);
+	return 0;
+}
+DEFINE_SHOW_ATTRIBUTE(recent);
+
+/**
+ * pnftl_debugfs_add() - add a disk's directory
+ * @dev: with its name and its workers
+ */
+void pnftl_debugfs_add(struct pnftl_dev *dev)
+{
+	dev->debugfs = debugfs_create_dir(dev->name, root);
+	debugfs_create_file("wcet", 0600, dev->debugfs, dev, &wcet_fops);
+	debugfs_create_file("histogram", 0400, dev->debugfs, dev, &histogram_fops);
+	debugfs_create_file("marking", 0400, dev->debugfs, dev, &marking_fops);
+	debugfs_create_file("net.dot", 0400, dev->debugfs, dev, &net_fops);
+	debugfs_create_file("recent", 0400, dev->debugfs, dev, &recent_fops);
+}
+
+/**
+ * pnftl_debugfs_remove() - remove it, and wait for its readers
+ * @dev: the disk
+ */
+void pnftl_debugfs_remove(struct pnftl_dev *dev)
+{
+	debugfs_remove_recursive(dev->debugfs);
+}
+
+/**
+ * pnftl_debugfs_init() - add the module's directory
+ */
+void pnftl_debugfs_init(void)
+{
+	root = debugfs_create_dir("pnftl", NULL);
+}
+
+/**
+ * pnftl_debugfs_exit() - remove it
+ */
+void pnftl_debugfs_exit(void)
+{
+	debugfs_remove_recursive(root);
+}

@@ -1,0 +1,260 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The module: which MTDs become disks. Each mtd= parameter is a slot, which has
+ * a disk whenever its MTD exists. Slots change only under mtd_table_mutex.
+ */
+
+#define pr_fmt(fmt) "pnftl: " fmt
+
+#include <linux/delay.h>
+#include <linux/module.h>
+
+#include "blkdev.h"
+#include "compat.h"
+#include "debugfs.h"
+
+/* udev opens each new MTD for a moment, often just as we are loaded. */
+#define BUSY_TRIES	10
+#define BUSY_WAIT_MS	50
+
+static struct slot {
+	const char *text;
+	struct pnftl_config config;
+	struct pnftl_dev *dev;
+} slots[PNFTL_MAX_DISKS];
+static unsigned int nr_slots;
+
+/* Set once the MTDs that were there at load have been dealt with. */
+static bool loaded;
+
+#define for_each_slot(slot) \
+	for (struct slot *slot = slots; slot < slots + nr_slots; slot++)
+
+#define for_each_mtd(info)						\
+	for (struct mtd_info *info = __mtd_next_device(0); info;	\
+	     info = __mtd_next_device(info->index + 1))
+
+static bool wants(const struct slot *slot, const struct mtd_info *info)
+{
+	if (slot->config.number >= 0)
+		return info->index == slot->config.number;
+	return !strcmp(info->name, slot->config.name);
+}
+
+static int claim(struct slot *slot, struct mtd_info *info)
+{
+	struct pnftl_dev *dev;
+
+	if (slot->dev) {
+		pr_err("mtd%d: has the same name as %s; give a number instead of \"%s\"\n",
+		       info->index, slot->dev->mtd.name, info->name);
+		return -EINVAL;
+	}
+	for_each_slot(other) {
+		if (other->dev && pnftl_mtd_overlap(info, other->dev->mtd.info)) {
+			pr_err("mtd%d: is in use by the disk of mtd=%s; name MTDs that do not overlap\n",
+			       info->index, other->config.name);
+			return -EBUSY;
+		}
+	}
+
+	dev = pnftl_dev_create(info, &slot->config);
+	if (IS_ERR(dev))
+		return PTR_ERR(dev);
+	slot->dev = dev;
+	return 0;
+}
+
+static int attach(struct slot *slot)
+{
+	int err = pnftl_dev_attach(slot->dev);
+
+	/* An MTD that goes away and comes back is not to be wiped again. */
+	if (!err && slot->config.options.format == PNFTL_FORMAT_ALWAYS)
+		slot->config.options.format = PNFTL_FORMAT_BLANK;
+	return err;
+}
+
+static bool devnum_taken(int devnum)
+{
+	struct mtd_blktrans_dev *blk;
+
+	list_for_each_entry(blk, &pnftl_blktrans.devs, list)
+		if (blk->devnum == devnum)
+			return true;
+	return false;
+}
+
+/* The first parameter is pnftla, unless a removed disk of that name is still open. */
+static int publish(struct slot *slot)
+{
+	int devnum = slot - slots;
+
+	for (int spare = nr_slots; devnum_taken(devnum); spare++)
+		devnum = spare;
+	if (devnum < PNFTL_MAX_DISKS)
+		return pnftl_dev_publish(slot->dev, devnum);
+	pr_err("%s: no disk name is free; close the disks that were removed\n",
+	       slot->dev->mtd.name);
+	return -EBUSY;
+}
+
+static void release(struct slot *slot)
+{
+	if (slot->dev)
+		pnftl_dev_destroy(slot->dev);
+	slot->dev = NULL;
+}
+
+static void pnftl_add_mtd(struct mtd_blktrans_ops *tr, struct mtd_info *info)
+{
+	if (!loaded)
+		return;
+	for_each_slot(slot) {
+		if (!wants(slot, info) || claim(slot, info))
+			continue;
+		if (attach(slot) || publish(slot))
+			release(slot);
+	}
+}
+
+static void pnftl_remove_dev(struct mtd_blktrans_dev *blk)
+{
+	for_each_slot(slot)
+		if (slot->dev && slot->dev->blk == blk)
+			release(slot);
+}
+
+static bool any_in_use(void)
+{
+	for_each_slot(slot)
+		for_each_mtd(info)
+			if (wants(slot, info) && pnftl_mtd_in_use(info))
+				return true;
+	return false;
+}
+
+/* Every MTD is checked before one is written to, and attached before one is visible. */
+static int start_slots(void)
+{
+	bool visible = false;
+	int err;
+
+	for_each_slot(slot) {
+		for_each_mtd(info) {
+			err = wants(slot, info) ? claim(slot, info) : 0;
+			if (err)
+				return err;
+		}
+	}
+	for_each_slot(slot) {
+		err = slot->dev ? attach(slot) : 0;
+		if (err)
+			return err;
+	}
+	for_each_slot(slot) {
+		if (!slot->dev) {
+			pr_info("mtd=%s: no such MTD yet; waiting for it\n", slot->config.name);
+			continue;
+		}
+		err = publish(slot);
+		/* Once a disk may be open, the module has to stay. */
+		if (err && !visible)
+			return err;
+		if (err)
+			release(slot);
+		visible = true;
+	}
+	return 0;
+}
+
+static int start(void)
+{
+	int err;
+
+	mutex_lock(&mtd_table_mutex);
+	for (int try = 0; try < BUSY_TRIES && any_in_use(); try++) {
+		mutex_unlock(&mtd_table_mutex);
+		msleep(BUSY_WAIT_MS);
+		mutex_lock(&mtd_table_mutex);
+	}
+	err = start_slots();
+	if (err)
+		for_each_slot(slot)
+			release(slot);
+	loaded = !err;
+	mutex_unlock(&mtd_table_mutex);
+	return err;
+}
+
+static void free_configs(void)
+{
+	for_each_slot(slot)
+		pnftl_config_free(&slot->config);
+}
+
+static void unregister(void)
+{
+	deregister_mtd_blktrans(&pnftl_blktrans);
+	pnftl_debugfs_exit();
+}
+
+static int __init pnftl_init(void)
+{
+	int err;
+
+	for_each_slot(slot) {
+		err = pnftl_config_parse(&slot->config, slot->text);
+		if (err)
+			goto out_configs;
+	}
+
+	pnftl_blktrans.add_mtd = pnftl_add_mtd;
+	pnftl_blktrans.remove_dev = pnftl_remove_dev;
+	err = register_mtd_blktrans(&pnftl_blktrans);
+	if (err)
+		goto out_configs;
+	pnftl_debugfs_init();
+
+	err = start();
+	if (!err)
+		return 0;
+	unregister();
+out_configs:
+	free_configs();
+	return err;
+}
+module_init(pnftl_init);
+
+static void __exit pnftl_exit(void)
+{
+	unregister();
+	free_configs();
+}
+module_exit(pnftl_exit);
+
+/* Built in, this runs before there is an allocator. The text outlives us either way. */
+static int add_slot(const char *text, const struct kernel_param *kp)
+{
+	if (nr_slots == ARRAY_SIZE(slots)) {
+		pr_err("give mtd= at most %zu times\n", ARRAY_SIZE(slots));
+		return -E2BIG;
+	}
+	slots[nr_slots++].text = text;
+	return 0;
+}
+
+static const struct kernel_param_ops slot_ops = {
+	.set = add_slot,
+};
+
+module_param_cb(mtd, &slot_ops, NULL, 0);
+MODULE_PARM_DESC(mtd, "NUMBER|NAME[,OPTION...]: an MTD to make a disk of; repeatable\n"
+	"\t\tAt format: scheme=NAME, capacity=PERCENT or max_write_us=US, reserve=PERCENT\n"
+	"\t\tformat=blank|never|always, ro, pairing=auto|none|dist3|dist6\n"
+	"\t\tThe chip's maxima: t_r=US, t_prog=US, t_bers=US, t_xfer=US\n"
+	"\t\tAllowances on the wall clock: t_cpu=US, t_other=US\n"
+	"\t\tpriority=1..99, patrol=SECONDS, wear_threshold=ERASES, check");
+
+MODULE_DESCRIPTION("Petri-net flash translation layer, with a time bound for every request");
+MODULE_LICENSE("GPL");

@@ -1,0 +1,230 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The disk's five flash calls on top of MTD, and what can be learnt of the chip. */
+
+#include <linux/module.h>
+#include <linux/mtd/mtd.h>
+#include <linux/slab.h>
+
+#include "../../drivers/onfi/onfi_info.h"
+#include "compat.h"
+#include "mtd.h"
+
+/* For chips that do not give their own: on the slow side of common datasheets. */
+static const u32 assumed_slc_us[PNFTL_OPS] = { 100, 900, 10000 };
+static const u32 assumed_mlc_us[PNFTL_OPS] = { 150, 3000, 15000 };
+#define ASSUMED_CYCLE_NS	100	/* ONFI timing mode 0 */
+
+static struct pnftl_mtd *to_mtd(struct pnftl_chip *chip)
+{
+	return container_of(chip, struct pnftl_mtd, chip);
+}
+
+static loff_t address(struct pnftl_chip *chip, u32 block, u32 page)
+{
+	return ((loff_t)block * chip->block_pages + page) * chip->page_size;
+}
+
+static int outcome(struct pnftl_chip *chip, int err)
+{
+	if (err && !mtd_is_bitflip(err))
+		atomic_inc(&to_mtd(chip)->faults);
+	return err;
+}
+
+static int chip_read(struct pnftl_chip *chip, u32 block, u32 page, void *buf)
+{
+	size_t done;
+
+	return outcome(chip, mtd_read(to_mtd(chip)->info, address(chip, block, page),
+				      chip->page_size, &done, buf));
+}
+
+static int chip_program(struct pnftl_chip *chip, u32 block, u32 page, const void *buf)
+{
+	size_t done;
+
+	return outcome(chip, mtd_write(to_mtd(chip)->info, address(chip, block, page),
+				       chip->page_size, &done, buf));
+}
+
+static int chip_erase(struct pnftl_chip *chip, u32 block)
+{
+	struct mtd_info *info = to_mtd(chip)->info;
+	struct erase_info erase = { .addr = address(chip, block, 0), .len = info->erasesize };
+
+	return outcome(chip, mtd_erase(info, &erase));
+}
+
+static int chip_mark(struct pnftl_chip *chip, u32 block)
+{
+	struct mtd_info *info = to_mtd(chip)->info;
+	int bad = mtd_block_isbad(info, address(chip, block, 0));
+
+	if (bad <= 0)
+		return bad ?: PNFTL_MARK_GOOD;
+	return mtd_block_isreserved(info, address(chip, block, 0)) > 0 ? PNFTL_MARK_RESERVED :
+									  PNFTL_MARK_BAD;
+}
+
+static int chip_mark_bad(struct pnftl_chip *chip, u32 block)
+{
+	atomic_inc(&to_mtd(chip)->faults);
+	return mtd_block_markbad(to_mtd(chip)->info, address(chip, block, 0));
+}
+
+static const struct pnftl_chip_ops chip_ops = {
+	.read		= chip_read,
+	.program	= chip_program,
+	.erase		= chip_erase,
+	.mark		= chip_mark,
+	.mark_bad	= chip_mark_bad,
+};
+
+/* Leaves @onfi alone unless onfi_nand is loaded and drives this MTD. */
+static void ask_driver(struct mtd_info *master, struct onfi_nand_info *onfi)
+{
+	typeof(onfi_nand_get_info) *get_info = symbol_get(onfi_nand_get_info);
+	struct onfi_nand_info found;
+
+	if (!get_info)
+		return;
+	if (!get_info(master, &found))
+		*onfi = found;
+	symbol_put(onfi_nand_get_info);
+}
+
+static u32 pick_time(struct pnftl_mtd *mtd, u32 given, u32 reported, u32 assumed)
+{
+	if (given != PNFTL_UNSET)
+		return given;
+	mtd->assumed |= !reported;
+	return reported ?: assumed;
+}
+
+static void set_times(struct pnftl_mtd *mtd, const struct pnftl_config *config,
+		      const struct onfi_nand_info *onfi)
+{
+	const u32 reported[PNFTL_OPS] = { onfi->t_r_us, onfi->t_prog_us, onfi->t_bers_us };
+	struct mtd_info *info = mtd->info;
+	const u32 *assumed = info->type == MTD_MLCNANDFLASH ? assumed_mlc_us : assumed_slc_us;
+	u32 xfer_ns = (info->writesize + info->oobsize) * ASSUMED_CYCLE_NS;
+
+	for (int op = 0; op < PNFTL_OPS; op++)
+		mtd->chip.op_us[op] = pick_time(mtd, config->op_us[op], reported[op], assumed[op]);
+	mtd->xfer_us = pick_time(mtd, config->xfer_us, onfi->t_xfer_us,
+				 DIV_ROUND_UP(xfer_ns, NSEC_PER_USEC));
+}
+
+static int is_ubi(struct device *dev, void *unused)
+{
+	return dev->class && !strcmp(dev->class->name, "ubi");
+}
+
+/**
+ * pnftl_mtd_in_use() - whether anyone is known to hold an MTD
+ * @info: the MTD
+ *
+ * Kernels that do not count a master's users make UBI its child in sysfs.
+ *
+ * Return: true if so.
+ */
+bool pnftl_mtd_in_use(struct mtd_info *info)
+{
+	if (pnftl_mtd_users(info))
+		return true;
+	for (; info; info = info->parent)
+		if (device_is_registered(&info->dev) &&
+		    device_for_each_child(&info->dev, NULL, is_ubi))
+			return true;
+	return false;
+}
+
+/* What an MTD covers of its master, which is more than its size if it emulates SLC. */
+static u64 extent(struct mtd_info *info)
+{
+	return mtd_is_partition(info) ? info->part.size : info->size;
+}
+
+/**
+ * pnftl_mtd_overlap() - whether two MTDs have flash in common
+ * @a: one
+ * @b: the other
+ *
+ * Return: true if so.
+ */
+bool pnftl_mtd_overlap(struct mtd_info *a, struct mtd_info *b)
+{
+	u64 a_start = mtd_get_master_ofs(a, 0), b_start = mtd_get_master_ofs(b, 0);
+
+	return mtd_get_master(a) == mtd_get_master(b) &&
+	       a_start < b_start + extent(b) && b_start < a_start + extent(a);
+}
+
+/**
+ * pnftl_mtd_open() - take hold of an MTD, without touching its flash
+ * @mtd: zeroed
+ * @info: the MTD
+ * @config: the user's times and pairing
+ *
+ * Return: 0, -ENOMEM, or another error after a log line.
+ */
+int pnftl_mtd_open(struct pnftl_mtd *mtd, struct mtd_info *info,
+		   const struct pnftl_config *config)
+{
+	struct mtd_info *master = mtd_get_master(info);
+	struct pnftl_chip *chip = &mtd->chip;
+	struct onfi_nand_info onfi = { };
+	int err;
+
+	snprintf(mtd->name, sizeof(mtd->name), "mtd%d", info->index);
+	chip->name = mtd->name;
+	if (!mtd_type_is_nand(info) || !info->erasesize) {
+		pnftl_err(chip, "\"%s\" is not NAND flash; choose another from /proc/mtd",
+			  info->name);
+		return -EINVAL;
+	}
+	if (pnftl_mtd_in_use(info)) {
+		pnftl_err(chip, "is in use; detach UBI, or stop whatever else has it open");
+		return -EBUSY;
+	}
+	if (!(info->flags & MTD_WRITEABLE) && !config->options.read_only) {
+		pnftl_err(chip, "is read-only; give the option ro");
+		return -EROFS;
+	}
+
+	mtd->info = info;
+	chip->ops = &chip_ops;
+	chip->blocks = mtd_div_by_eb(info->size, info);
+	chip->block_pages = mtd_wunit_per_eb(info);
+	chip->page_size = info->writesize;
+
+	ask_driver(master, &onfi);
+	set_times(mtd, config, &onfi);
+	chip->lun_blocks = onfi.blocks_per_lun;
+	if (chip->lun_blocks)
+		chip->lun_offset = mtd_div_by_eb(mtd_get_master_ofs(info, 0), master) %
+				   chip->lun_blocks;
+
+	err = pnftl_pairing_init(chip, info, config->pairing);
+	if (err)
+		goto free_pairing;
+
+	/* mtd_blkdevs holds it only while the disk is open, but lanes work at any time. */
+	err = __get_mtd_device(info);
+	if (!err)
+		return 0;
+	pnftl_err(chip, "its driver is going away: %pe", ERR_PTR(err));
+free_pairing:
+	kfree(chip->lower);
+	return err;
+}
+
+/**
+ * pnftl_mtd_close() - undo pnftl_mtd_open()
+ * @mtd: no longer used by a disk
+ */
+void pnftl_mtd_close(struct pnftl_mtd *mtd)
+{
+	__put_mtd_device(mtd->info);
+	kfree(mtd->chip.lower);
+}

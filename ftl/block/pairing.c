@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Builds the table of lower pages. A wrong table loses flushed data at a power
+ * cut and at no other time, so MLC whose pairing is in doubt is refused.
+ */
+
+#include <linux/mtd/mtd.h>
+#include <linux/slab.h>
+
+#include "pairing.h"
+
+#define REMEDY	"look up its paired pages in the datasheet, and give pairing=dist3, dist6 or none"
+
+static u32 dist3_lower(u32 page, u32 pages)
+{
+	if (page == 2 || page == pages - 1)
+		return page - 2;
+	return page && page % 2 == 0 ? page - 3 : page;
+}
+
+/* dist6 is dist3 on runs of two pages. */
+static bool fill_named(u16 *lower, u32 pages, enum pnftl_pairing pairing)
+{
+	u32 run = pairing == PNFTL_PAIRING_DIST6 ? 2 : 1;
+
+	if (pages % (2 * run) || pages < 4 * run)
+		return false;
+	for (u32 page = 0; page < pages; page++)
+		lower[page] = dist3_lower(page / run, pages / run) * run + page % run;
+	return true;
+}
+
+static int paired_page(struct mtd_info *mtd, int pair, int group)
+{
+	struct mtd_pairing_info info = { .pair = pair, .group = group };
+
+	return mtd_pairing_info_to_wunit(mtd, &info);
+}
+
+/*
+ * The raw NAND core's dist3 gives page 0 as its own upper page. So take only the
+ * lower pages from the MTD, hand out the rest in order, and then compare.
+ */
+static bool fill_published(u16 *lower, u32 pages, struct mtd_info *mtd)
+{
+	int pair, page;
+
+	if (mtd_pairing_groups(mtd) != 2)
+		return false;
+
+	memset16(lower, U16_MAX, pages);
+	for (pair = 0; pair < pages / 2; pair++) {
+		page = paired_page(mtd, pair, 0);
+		if (page < 0 || page >= pages)
+			return false;
+		lower[page] = page;
+	}
+
+	for (page = 0, pair = 0; page < pages; page++) {
+		int first, second;
+
+		if (lower[page] == page)
+			continue;
+		first = paired_page(mtd, pair, 0);
+		second = paired_page(mtd, pair++, 1);
+		if (first < 0 || first > page || (second != page && second != first))
+			return false;
+		lower[page] = first;
+	}
+	return true;
+}
+
+static bool has_pairs(struct mtd_info *mtd, enum pnftl_pairing pairing)
+{
+	if (pairing != PNFTL_PAIRING_AUTO)
+		return pairing != PNFTL_PAIRING_NONE;
+	if (mtd->flags & MTD_SLC_ON_MLC_EMULATION)
+		return false;
+	return mtd->type == MTD_MLCNANDFLASH || mtd_pairing_groups(mtd) > 1;
+}
+
+/**
+ * pnftl_pairing_init() - set a chip's table of lower pages
+ * @chip: with its name and geometry; the caller frees its table with kfree()
+ * @mtd: the MTD that it stands for
+ * @pairing: the user's choice
+ *
+ * Return: 0, -ENOMEM, or -EINVAL after a log line.
+ */
+int pnftl_pairing_init(struct pnftl_chip *chip, struct mtd_info *mtd,
+		       enum pnftl_pairing pairing)
+{
+	u16 *lower;
+
+	if (!has_pairs(mtd, pairing))
+		return 0;
+
+	lower = kcalloc(chip->block_pages, sizeof(*lower), GFP_KERNEL);
+	if (!lower)
+		return -ENOMEM;
+	chip->lower = lower;
+
+	if (pairing != PNFTL_PAIRING_AUTO) {
+		if (fill_named(lower, chip->block_pages, pairing))
+			return 0;
+		pnftl_err(chip, "that pairing does not fit blocks of %u pages; " REMEDY,
+			  chip->block_pages);
+	} else {
+		if (fill_published(lower, chip->block_pages, mtd))
+			return 0;
+		pnftl_err(chip, "is MLC, and its driver gives no usable pairing; " REMEDY);
+	}
+	return -EINVAL;
+}

@@ -1,0 +1,129 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The attributes of Documentation/ABI/testing/sysfs-block-pnftl. */
+
+#include <linux/blkdev.h>
+#include <linux/mtd/blktrans.h>
+#include <linux/sysfs.h>
+
+#include "status.h"
+#include "sysfs.h"
+
+static struct pnftl_dev *to_dev(struct device *device)
+{
+	struct mtd_blktrans_dev *blk = dev_to_disk(device)->private_data;
+
+	return blk->priv;
+}
+
+static struct pnftl_health health(struct pnftl_dev *dev)
+{
+	struct pnftl_health sum;
+
+	pnftl_status_health(dev, &sum);
+	return sum;
+}
+
+static u32 guarantee(struct pnftl_dev *dev, enum pnftl_request_type type, enum pnftl_clock clock)
+{
+	struct pnftl_row row;
+
+	pnftl_status_row(dev, type, clock, &row);
+	return row.guarantee_us;
+}
+
+static u64 overruns(struct pnftl_dev *dev, enum pnftl_clock clock)
+{
+	struct pnftl_row row;
+	u64 sum = 0;
+
+	for (int type = 0; type < PNFTL_REQUEST_TYPES; type++) {
+		pnftl_status_row(dev, type, clock, &row);
+		sum += row.account.overruns;
+	}
+	return sum;
+}
+
+/* @value is an expression in "dev". */
+#define PNFTL_ATTR(name, format, value)							\
+static ssize_t name##_show(struct device *device, struct device_attribute *attr, char *buf) \
+{											\
+	struct pnftl_dev *dev = to_dev(device);						\
+											\
+	return sysfs_emit(buf, format "\n", value);					\
+}											\
+static DEVICE_ATTR_RO(name)
+
+PNFTL_ATTR(scheme, "%s", pnftl_lane_scheme(dev->workers->lane));
+PNFTL_ATTR(lanes, "%u", pnftl_disk_lanes(dev->disk));
+PNFTL_ATTR(read_guarantee_us, "%u", guarantee(dev, PNFTL_READ, PNFTL_CHIP));
+PNFTL_ATTR(write_guarantee_us, "%u", guarantee(dev, PNFTL_WRITE, PNFTL_CHIP));
+PNFTL_ATTR(flush_guarantee_us, "%u", guarantee(dev, PNFTL_FLUSH, PNFTL_CHIP));
+PNFTL_ATTR(overruns, "%llu", overruns(dev, PNFTL_CHIP));
+PNFTL_ATTR(wall_overruns, "%llu", overruns(dev, PNFTL_WALL));
+PNFTL_ATTR(response_overruns, "%llu", overruns(dev, PNFTL_RESPONSE));
+PNFTL_ATTR(host_pages_written, "%llu", health(dev).host_pages_written);
+PNFTL_ATTR(flash_pages_written, "%llu", health(dev).flash_pages_written);
+PNFTL_ATTR(bad_blocks, "%u", health(dev).bad_blocks);
+PNFTL_ATTR(spare_blocks, "%u", health(dev).spare_blocks);
+PNFTL_ATTR(erase_min, "%u", health(dev).erase_min);
+PNFTL_ATTR(erase_max, "%u", health(dev).erase_max);
+PNFTL_ATTR(corrected_reads, "%llu", health(dev).corrected_reads);
+PNFTL_ATTR(lost_pages, "%u", health(dev).lost_pages);
+PNFTL_ATTR(unclean_stops, "%u", health(dev).unclean_stops);
+PNFTL_ATTR(ram_bytes, "%llu", health(dev).ram_bytes);
+PNFTL_ATTR(read_only_reason, "%s", health(dev).read_only ?: "");
+
+static struct attribute *pnftl_attrs[] = {
+	&dev_attr_scheme.attr,
+	&dev_attr_lanes.attr,
+	&dev_attr_read_guarantee_us.attr,
+	&dev_attr_write_guarantee_us.attr,
+	&dev_attr_flush_guarantee_us.attr,
+	&dev_attr_overruns.attr,
+	&dev_attr_wall_overruns.attr,
+	&dev_attr_response_overruns.attr,
+	&dev_attr_host_pages_written.attr,
+	&dev_attr_flash_pages_written.attr,
+	&dev_attr_bad_blocks.attr,
+	&dev_attr_spare_blocks.attr,
+	&dev_attr_erase_min.attr,
+	&dev_attr_erase_max.attr,
+	&dev_attr_corrected_reads.attr,
+	&dev_attr_lost_pages.attr,
+	&dev_attr_unclean_stops.attr,
+	&dev_attr_ram_bytes.attr,
+	&dev_attr_read_only_reason.attr,
+	NULL
+};
+
+static const struct attribute_group pnftl_group = {
+	.name = "pnftl",
+	.attrs = pnftl_attrs,
+};
+
+/**
+ * pnftl_sysfs_add() - add a disk's attributes, and tell udev
+ * @dev: with its block device
+ */
+void pnftl_sysfs_add(struct pnftl_dev *dev)
+{
+	struct kobject *kobj = &disk_to_dev(dev->blk->disk)->kobj;
+	int err = sysfs_create_group(kobj, &pnftl_group);
+
+	if (err) {
+		pnftl_warn(&dev->mtd.chip, "cannot add attributes to sysfs: %pe", ERR_PTR(err));
+		return;
+	}
+	dev->has_sysfs = true;
+	kobject_uevent(kobj, KOBJ_CHANGE);
+}
+
+/**
+ * pnftl_sysfs_remove() - remove them, and wait for their readers
+ * @dev: still with its block device
+ */
+void pnftl_sysfs_remove(struct pnftl_dev *dev)
+{
+	if (dev->has_sysfs)
+		sysfs_remove_group(&disk_to_dev(dev->blk->disk)->kobj, &pnftl_group);
+}
