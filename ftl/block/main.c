@@ -27,8 +27,8 @@ static unsigned int nr_slots;
 /* Set once the MTDs that were there at load have been dealt with. */
 static bool loaded;
 
-#define for_each_slot(slot) \
-	for (struct slot *slot = slots; slot < slots + nr_slots; slot++)
+#define for_each_slot(pos) \
+	for (struct slot *pos = slots; pos < slots + nr_slots; pos++)
 
 #define for_each_mtd(info)						\
 	for (struct mtd_info *info = __mtd_next_device(0); info;	\

@@ -31,7 +31,11 @@ bad_options_are_refused() {
 	expect_untouched_refusal 'capacity' "mtd=$MTD,capacity=lots"
 	expect_untouched_refusal 'capacity' "mtd=$MTD,capacity=100"
 	expect_untouched_refusal 't_prog' "mtd=$MTD,t_prog=-1"
-	expect_untouched_refusal 'format.*never' "mtd=$MTD,format=always"
+	expect_untouched_refusal 'format.*never' "mtd=$MTD,format=maybe"
+	expect_untouched_refusal 'pairing.*dist3' "mtd=$MTD,pairing=odd"
+	expect_untouched_refusal 'no value' "mtd=$MTD,ro=0"
+	expect_untouched_refusal 'give one' "mtd=$MTD,capacity=50,max_write_us=9000"
+	expect_untouched_refusal 'number or name' mtd=,ro
 	expect_untouched_refusal 'blank.*format' "mtd=$MTD,format=never"
 	expect_untouched_refusal 'blank' "mtd=$MTD,ro"
 	# A bad option must not cost the MTD before it a format, either.
@@ -177,6 +181,39 @@ capacity_is_fixed_at_format() {
 	expect "the size after a reload" "$SIZE" -eq "$half"
 }
 
+format_always_destroys_only_once() {
+	local master
+
+	load_chip
+	master=$MTD
+	add_partition data 0 64
+	write_page 0 'UBI#'
+	modprobe pnftl mtd=data,format=always
+	measure_disk
+	io verify "write 0 65536"
+	mtdpart del "/dev/mtd$master" "$MTD"
+	add_partition data 0 64
+	io verify
+
+	reload format=always
+	rm "$WORK/$DISK.model"
+	io verify
+}
+
+max_write_us_trades_capacity_for_the_guarantee() {
+	local size limit
+
+	load_chip luns=1 blocks=256 t_r=25 t_prog=700 t_bers=2000
+	attach
+	size=$SIZE
+	limit=$(($(disk_attribute write_guarantee_us) - 1))
+	reload format=always max_write_us=$limit
+	expect_attribute write_guarantee_us -le $limit
+	expect "the size" "$SIZE" -lt "$size"
+	rmmod pnftl
+	expect_untouched_refusal 'max_write_us' "mtd=$MTD,format=always,max_write_us=100"
+}
+
 add_case bad_options_are_refused
 add_case mtd_that_is_not_nand_is_refused
 add_case small_partition_is_refused
@@ -190,4 +227,6 @@ add_case late_mtd_is_attached_when_it_appears
 add_case several_disks_keep_their_own_data
 add_case read_only_disk_writes_nothing
 add_case capacity_is_fixed_at_format
+add_case format_always_destroys_only_once
+add_case max_write_us_trades_capacity_for_the_guarantee
 run_cases

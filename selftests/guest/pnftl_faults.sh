@@ -21,10 +21,10 @@ full_disk() {
 	io fill
 }
 
-# Sets $FLASH_PAGE to the only copy of the page at $OFFSET.
+# written_disk [OPTION...]: sets $FLASH_PAGE to the only copy of the page at $OFFSET.
 written_disk() {
 	load_chip luns=1 ecc_bits=4
-	attach
+	attach "$@"
 	io "write 0 262144" flush
 	FLASH_PAGE=$(io "locate /dev/mtd$MTD $PAGE $OFFSET")
 }
@@ -74,20 +74,29 @@ chip_that_fails_everything_is_not_retired_in_bulk() {
 	io verify "write 0 262144" flush verify
 }
 
-flips_at_the_threshold_are_scrubbed() {
-	written_disk
-	inject flip "$FLASH_PAGE" 3
-	io verify
-	expect_attribute corrected_reads -ge 1
-
-	# Once the data has moved, the loss of its old page costs nothing.
+# Once the data has moved, the loss of its old page costs nothing.
+expect_scrubbed() {
 	for _ in {1..50}; do
 		[[ $(io "locate /dev/mtd$MTD $PAGE $OFFSET") == "$FLASH_PAGE" ]] || break
 		sleep 0.1
 	done
-	reload
+	expect_attribute corrected_reads -ge 1
+	reload patrol=0
 	inject spoil "$FLASH_PAGE"
 	io verify
+}
+
+flips_at_the_threshold_are_scrubbed() {
+	written_disk patrol=0
+	inject flip "$FLASH_PAGE" 3
+	io verify
+	expect_scrubbed
+}
+
+patrol_scrubs_what_nobody_reads() {
+	written_disk patrol=1
+	inject flip "$FLASH_PAGE" 3
+	expect_scrubbed
 }
 
 unreadable_page_fails_alone() {
@@ -113,17 +122,18 @@ unreadable_page_fails_alone() {
 }
 
 # A cut in an upper page destroys its lower page, which a flush has just written.
-mlc_keeps_flushed_data_without_an_option() {
+# mlc_keeps_flushed_data [OPTION]
+mlc_keeps_flushed_data() {
 	local round
 
 	load_chip luns=1 bits_per_cell=2
 	expect "the MTD's type" "$(mtd_attribute type)" = mlc-nand
-	attach
+	attach "$@"
 	expect "the size" "$SIZE" -gt $(($(mtd_attribute size) / 2))
 	for round in 1 2 3 4 5 6; do
 		io "write $((round * 65536)) $(((RANDOM % 5 + 1) * PAGE))" flush \
 			"inject cut $round" "!trickle 0 $PAGE 60000"
-		recover
+		recover "$@"
 		io "write 0 $PAGE" verify
 	done
 }
@@ -133,13 +143,20 @@ mlc_of_unknown_pairing_is_refused() {
 	expect_refusal 'MLC.*pairing=' "mtd=$MTD"
 	expect "the number of programmed bytes" \
 		"$(tr -d '\377' <"/dev/mtd$MTD" | wc -c)" -eq 0
+
+	attach pairing=dist6
+	io "write 0 262144"
+	reload pairing=dist6
+	io verify
 }
 
 add_case block_is_retired fail_program
 add_case block_is_retired fail_erase
 add_case chip_that_fails_everything_is_not_retired_in_bulk
 add_case flips_at_the_threshold_are_scrubbed
+add_case patrol_scrubs_what_nobody_reads
 add_case unreadable_page_fails_alone
-add_case mlc_keeps_flushed_data_without_an_option
+add_case mlc_keeps_flushed_data
+add_case mlc_keeps_flushed_data pairing=dist3
 add_case mlc_of_unknown_pairing_is_refused
 run_cases

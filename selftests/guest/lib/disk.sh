@@ -37,12 +37,12 @@ restore_power() {
 	load_driver
 }
 
-# As restore_power, and attaches again a disk that must not have shrunk.
+# recover [OPTION...]: restore_power, and attach a disk that must not have shrunk.
 recover() {
 	local before=$SIZE
 
 	restore_power
-	attach format=never
+	attach format=never "$@"
 	expect "the disk's size" "$SIZE" -eq "$before"
 }
 
