@@ -40,6 +40,4 @@ struct pnftl_options {
 	bool check;
 };
 
-u32 pnftl_scheme_id(const char *name);
-
 #endif

@@ -49,6 +49,8 @@ struct pnftl_health {
 
 #define PNFTL_HEALTH_INIT	{ .erase_min = U32_MAX }
 
+u32 pnftl_scheme_id(const char *name);
+
 /* For the disk, which owns the lanes. */
 void pnftl_lane_serve(struct pnftl_lane *lane, struct pnftl_request *rq);
 void pnftl_lane_seal(struct pnftl_lane *lane);

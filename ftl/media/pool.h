@@ -90,6 +90,12 @@ static inline u32 pnftl_block_nr(const struct pnftl_pool *pool,
 	return block ? block - pool->blocks : PNFTL_NO_BLOCK;
 }
 
+static inline bool pnftl_block_good(const struct pnftl_block *block)
+{
+	return block->state != PNFTL_BLOCK_FAILED && block->state != PNFTL_BLOCK_DOOMED &&
+	       block->state < PNFTL_BLOCK_BAD;
+}
+
 static inline u32 pnftl_pool_bad(const struct pnftl_pool *pool)
 {
 	return pool->count[PNFTL_BLOCK_FAILED] + pool->count[PNFTL_BLOCK_DOOMED] +

@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What a lane does with no request: work ahead, repeat its commit, patrol, stop. */
+
+#include <linux/errno.h>
+#include <linux/kernel.h>
+
+#include "state.h"
+
+/* Fire the way to @goal, or just its first transition. False if there is none. */
+static bool pursue(struct pnftl_lane *lane, int goal, bool all_the_way)
+{
+	struct pnftl_plan *plan = &lane->scratch.plan;
+	u32 fired;
+
+	if (goal == PNFTL_NO_GOAL || !pnftl_plan_goal(&lane->seq, PNFTL_IDLE, goal, plan))
+		return false;
+	if (!all_the_way)
+		plan->length = 1;
+	pnftl_lane_cope(lane, pnftl_run(&lane->seq, PNFTL_IDLE, plan, &fired));
+	return true;
+}
+
+/* Whether a cut, or the loss of one record, would lose anything at all. */
+static bool log_behind(const struct pnftl_media *media)
+{
+	return media->log.pending || media->log.unrepeated || !list_empty(&media->pool.dirty);
+}
+
+static int idle_goal(struct pnftl_lane *lane, bool quiet)
+{
+	struct pnftl_sequencer *seq = &lane->seq;
+	struct pnftl_media *media = &seq->ftl->media;
+	struct petri_marking marking;
+	int goal;
+
+	seq->scheme->prepare(seq->ftl, PNFTL_IDLE);
+	pnftl_count(seq, PNFTL_IDLE, &marking);
+	goal = pnftl_media_chore(media, PNFTL_IDLE, &marking);
+	if (goal == PNFTL_NO_GOAL)
+		goal = seq->scheme->chore(seq->ftl, PNFTL_IDLE, &marking);
+	if (goal == PNFTL_NO_GOAL && quiet && !media->unflushed && log_behind(media))
+		goal = PNFTL_P_COMMITTED;
+	return goal;
+}
+
+static int patrol_page(struct pnftl_lane *lane, u32 nr, u32 page)
+{
+	struct pnftl_media *media = pnftl_lane_media(lane);
+	const struct pnftl_block *block = &media->pool.blocks[nr];
+
+	if (block == media->anchor.block)
+		return pnftl_anchor_patrol(&media->anchor, page);
+	if (block->state == PNFTL_BLOCK_LOG && page < media->flash.safe_pages)
+		return pnftl_log_patrol(&media->log, nr, page);
+	return lane->seq.scheme->patrol(lane->seq.ftl, nr, page);
+}
+
+/* Go on until a page has been read. Returns false if none was left. */
+static bool patrol(struct pnftl_lane *lane)
+{
+	const struct pnftl_flash *flash = &pnftl_lane_media(lane)->flash;
+	u64 reads = flash->ops[PNFTL_OP_READ];
+	int err = 0;
+
+	while (lane->patrol_page < flash->chip->block_pages && reads == flash->ops[PNFTL_OP_READ])
+		err = patrol_page(lane, lane->patrol_block, lane->patrol_page++);
+	pnftl_lane_cope(lane, err);
+	return reads != flash->ops[PNFTL_OP_READ];
+}
+
+/**
+ * pnftl_lane_idle() - fire one transition ahead of need, or patrol one page
+ * @lane: has no request
+ * @quiet: it has had none for a while, so a commit is worth repeating
+ *
+ * Return: false if there was nothing to do.
+ */
+bool pnftl_lane_idle(struct pnftl_lane *lane, bool quiet)
+{
+	if (lane->read_only)
+		return false;
+	return pursue(lane, idle_goal(lane, quiet), false) || patrol(lane);
+}
+
+/* Have the coming idle steps read the next block, unless they are still at the last. */
+void pnftl_lane_patrol(struct pnftl_lane *lane)
+{
+	const struct pnftl_media *media = pnftl_lane_media(lane);
+
+	if (lane->patrol_page < media->flash.chip->block_pages)
+		return;
+	lane->patrol_block = (lane->patrol_block + 1) % media->layout.blocks;
+	lane->patrol_page = 0;
+}
+
+/* Commit everything twice, record a clean stop, and take no more writes. */
+void pnftl_lane_seal(struct pnftl_lane *lane)
+{
+	struct pnftl_media *media = pnftl_lane_media(lane);
+	struct pnftl_log *log = &media->log;
+
+	while (!lane->read_only) {
+		if (!log_behind(media) && le32_to_cpu(log->last->flags) & PNFTL_RECORD_CLEAN)
+			break;
+		log->flags = log->pending ? 0 : PNFTL_RECORD_CLEAN;
+		if (!pursue(lane, PNFTL_P_COMMITTED, true))
+			break;
+	}
+	lane->read_only = lane->read_only ?: "detached";
+}

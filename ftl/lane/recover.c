@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Recovery, after attach and after a media fault: fire whatever it takes, with
+ * no budget, until the marking is back where the guarantee holds.
+ */
+
+#include <linux/errno.h>
+#include <linux/kernel.h>
+#include <linux/sched.h>
+
+#include "state.h"
+
+/* Returns 1 if there was something to do, 0, or an error that ends recovery. */
+static int step(struct pnftl_lane *lane)
+{
+	struct pnftl_media *media = pnftl_lane_media(lane);
+	struct pnftl_plan *plan = &lane->scratch.plan;
+	struct pnftl_sequencer *seq = &lane->seq;
+	struct petri_marking marking;
+	int goal, err;
+	u32 fired;
+
+	cond_resched();
+	pnftl_media_prepare(media);
+	pnftl_count(seq, PNFTL_RECOVERING, &marking);
+	goal = pnftl_media_chore(media, PNFTL_RECOVERING, &marking);
+	if (goal == PNFTL_NO_GOAL) {
+		err = seq->scheme->prepare(seq->ftl, PNFTL_RECOVERING);
+		if (err)
+			return err;
+		pnftl_count(seq, PNFTL_RECOVERING, &marking);
+		/* Its choices may have given the media something to do. */
+		goal = pnftl_media_chore(media, PNFTL_RECOVERING, &marking);
+	}
+	if (goal == PNFTL_NO_GOAL)
+		goal = seq->scheme->chore(seq->ftl, PNFTL_RECOVERING, &marking);
+	if (goal == PNFTL_NO_GOAL)
+		return 0;
+
+	if (!pnftl_plan_goal(seq, PNFTL_RECOVERING, goal, plan))
+		return -ENOSPC;
+	err = pnftl_run(seq, PNFTL_RECOVERING, plan, &fired);
+	return err && err != -EAGAIN ? err : 1;
+}
+
+static const char *reason(int err)
+{
+	switch (err) {
+	case -ENOSPC:
+		return "too many bad blocks";
+	case -EROFS:
+		return "the chip is write-protected";
+	case -ENOTRECOVERABLE:
+		return "a self-check failed";
+	default:
+		return "the chip does not respond as it should";
+	}
+}
+
+static int halt(struct pnftl_lane *lane, int err)
+{
+	const struct pnftl_media *media = pnftl_lane_media(lane);
+
+	lane->read_only = reason(err);
+	pnftl_err(media->flash.chip, "lane %u is read-only: %s (error %d); flushed data is kept",
+		  media->layout.lane, lane->read_only, err);
+	return err;
+}
+
+/**
+ * pnftl_lane_claim() - take only the first step of recovery, the new anchor
+ * @lane: newly opened
+ *
+ * Return: as pnftl_lane_recover().
+ */
+int pnftl_lane_claim(struct pnftl_lane *lane)
+{
+	while (pnftl_lane_media(lane)->anchor.unsound) {
+		int err = step(lane);
+
+		if (err < 0)
+			return halt(lane, err);
+	}
+	return 0;
+}
+
+/**
+ * pnftl_lane_recover() - make a lane fit to take writes
+ * @lane: newly opened, or just hit by a fault
+ *
+ * Return: 0, or the error that has made it read-only, which has been logged.
+ */
+int pnftl_lane_recover(struct pnftl_lane *lane)
+{
+	struct pnftl_sequencer *seq = &lane->seq;
+	const struct pnftl_media *media = &seq->ftl->media;
+	struct pnftl_request *rq = seq->ftl->rq;
+	/* Far more than moving every page takes. Only a forged table gets there. */
+	u32 steps = 16 * media->layout.blocks * media->flash.chip->block_pages;
+	int more;
+
+	seq->ftl->rq = NULL;
+	do {
+		more = steps-- ? step(lane) : -ENOSPC;
+	} while (more > 0);
+	seq->ftl->rq = rq;
+	if (more)
+		return halt(lane, more);
+
+	lane->read_only = NULL;
+	return seq->scheme->prepare(seq->ftl, PNFTL_SERVING);
+}
+
+/**
+ * pnftl_lane_cope() - act on the result of running a plan
+ * @lane: takes writes
+ * @err: from pnftl_run()
+ *
+ * Return: 0 if the lane still takes writes.
+ */
+int pnftl_lane_cope(struct pnftl_lane *lane, int err)
+{
+	if (err == -EAGAIN)
+		return pnftl_lane_recover(lane);
+	return err ? halt(lane, err) : lane->seq.scheme->prepare(lane->seq.ftl, PNFTL_SERVING);
+}

@@ -1,0 +1,91 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What a lane needs from a mapping scheme: a net, and the facts to fire it on. */
+#ifndef PNFTL_SCHEME_H
+#define PNFTL_SCHEME_H
+
+#include "../media/media.h"
+#include "request.h"
+
+/* As a request's page: whichever would cost the most. */
+#define PNFTL_ANY_PAGE	0xffffffffU
+
+/**
+ * struct pnftl_ftl - the start of every scheme's state
+ * @media: comes first, since the transitions are given a pointer to it
+ * @rq: the request that is being planned or served, or NULL
+ * @guarantee_us: for each &enum pnftl_request_type
+ * @lost_pages: logical pages with sectors that are known to be unreadable
+ * @ram_bytes: what the scheme has allocated
+ * @in_ram_only: some data that the host has written is not on flash
+ */
+struct pnftl_ftl {
+	struct pnftl_media media;
+	struct pnftl_request *rq;
+	u32 guarantee_us[PNFTL_REQUEST_TYPES];
+	u32 lost_pages;
+	size_t ram_bytes;
+	bool in_ram_only;
+};
+
+/**
+ * struct pnftl_design - what a capacity would come to
+ * @usable: given: the lane's blocks, less those that the driver reserves
+ * @bad: given: how many of those are bad
+ * @write_us: the write guarantee
+ * @modest: fit to be a default; more capacity would cost much time and wear
+ */
+struct pnftl_design {
+	u32 usable;
+	u32 bad;
+	u32 write_us;
+	bool modest;
+};
+
+/**
+ * struct pnftl_scheme - a way to map logical pages to flash
+ * @name: for users
+ * @id: an &enum pnftl_scheme_id
+ * @size: of its state
+ * @net: starts with the rows of media/net.h
+ * @goal: the place that each &enum pnftl_request_type is to mark
+ * @table: for the log
+ * @design: completes a layout that has its capacity; false if that is too large
+ * @init: allocates, before the log is replayed; -EUCLEAN for an impossible layout
+ * @exit: frees, also after @init has failed
+ * @build: checks the table, and builds the media and its own state from it
+ * @prepare: makes the choices that the next plan rests on, with no flash
+ *	operation; when recovering, returns -ENOSPC if no guarantee can hold
+ * @count: counts the tokens in its own places
+ * @vars: gives its own variables their values
+ * @chore: names the goal of the most urgent maintenance, or %PNFTL_NO_GOAL
+ * @patrol: reads a physical page if it holds data; returns only errors that are
+ *	not the page's fault
+ */
+struct pnftl_scheme {
+	const char *name;
+	u32 id;
+	size_t size;
+	const struct petri_net *net;
+	u8 goal[PNFTL_REQUEST_TYPES];
+	struct pnftl_table_ops table;
+
+	bool (*design)(struct pnftl_layout *layout, const struct pnftl_flash *flash,
+		       struct pnftl_design *design);
+	int (*init)(struct pnftl_ftl *ftl);
+	void (*exit)(struct pnftl_ftl *ftl);
+	int (*build)(struct pnftl_ftl *ftl, const struct pnftl_root *root);
+
+	int (*prepare)(struct pnftl_ftl *ftl, enum pnftl_mode mode);
+	void (*count)(struct pnftl_ftl *ftl, struct petri_marking *marking);
+	void (*vars)(struct pnftl_ftl *ftl, const struct petri_marking *marking,
+		     struct petri_vars *vars);
+	int (*chore)(struct pnftl_ftl *ftl, enum pnftl_mode mode,
+		     const struct petri_marking *marking);
+	int (*patrol)(struct pnftl_ftl *ftl, u32 block, u32 page);
+};
+
+extern const struct pnftl_scheme pnftl_page_scheme;
+
+const struct pnftl_scheme *pnftl_scheme_find(u32 id);
+
+#endif

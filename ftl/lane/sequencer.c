@@ -1,0 +1,176 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A plan is a series of derivations on a scratch marking. The first is for the
+ * request itself. The others are for maintenance, most urgent first, and end
+ * at the first transition that does not fit in what the guarantee leaves over.
+ */
+
+#include <linux/bug.h>
+#include <linux/errno.h>
+#include <linux/kernel.h>
+#include <linux/string.h>
+
+#include "sequencer.h"
+
+/* The chip clock: what @ops, a count for each &enum pnftl_op, take at most. */
+u32 pnftl_chip_us(const struct pnftl_chip *chip, const u32 *ops)
+{
+	u64 us = 0;
+
+	for (int op = 0; op < PNFTL_OPS; op++)
+		us += (u64)ops[op] * chip->op_us[op];
+	return min_t(u64, us, U32_MAX);
+}
+
+/* The marking as the real resources are now. */
+void pnftl_count(struct pnftl_sequencer *seq, enum pnftl_mode mode,
+		 struct petri_marking *marking)
+{
+	memset(marking, 0, sizeof(*marking));
+	pnftl_media_count(&seq->ftl->media, mode, marking);
+	seq->scheme->count(seq->ftl, marking);
+}
+
+static void get_vars(struct pnftl_sequencer *seq, const struct petri_marking *marking,
+		     struct petri_vars *vars)
+{
+	pnftl_media_vars(&seq->ftl->media, marking, vars);
+	seq->scheme->vars(seq->ftl, marking, vars);
+}
+
+static void clear(struct pnftl_plan *plan)
+{
+	memset(plan->ops, 0, sizeof(plan->ops));
+	plan->length = 0;
+}
+
+/* Append as much of the way to @goal as fits. Returns whether that was all. */
+static bool extend(struct pnftl_sequencer *seq, struct pnftl_plan *plan,
+		   struct petri_marking *marking, int goal, u32 budget_us)
+{
+	struct petri_sequence way;
+	struct petri_vars vars;
+
+	get_vars(seq, marking, &vars);
+	if (!petri_derive(&seq->graph, marking, &vars, goal, &way))
+		return false;
+
+	for (u32 i = 0; i < way.length; i++) {
+		const struct petri_transition *t = &seq->graph.net->transitions[way.transition[i]];
+		u32 ops[PNFTL_OPS];
+
+		for (int op = 0; op < PNFTL_OPS; op++)
+			ops[op] = plan->ops[op] + petri_amount(t->cost[op], &vars);
+		if (plan->length == PNFTL_PLAN_STEPS ||
+		    pnftl_chip_us(seq->ftl->media.flash.chip, ops) > budget_us)
+			return false;
+
+		memcpy(plan->ops, ops, sizeof(ops));
+		plan->step[plan->length++] = way.transition[i];
+		petri_fire(t, marking, &vars);
+	}
+	return true;
+}
+
+/**
+ * pnftl_plan_request() - plan a request, with no effect on the lane
+ * @seq: whose scheme has @rq as its request
+ * @rq: gets its plan
+ *
+ * The request's own steps are planned whatever they cost.
+ *
+ * Return: how many those are, or -EAGAIN if the lane must recover first.
+ */
+int pnftl_plan_request(struct pnftl_sequencer *seq, struct pnftl_request *rq)
+{
+	struct pnftl_ftl *ftl = seq->ftl;
+	struct petri_marking marking;
+	int own, goal;
+
+	clear(&rq->plan);
+	if (rq->type == PNFTL_FLUSH && !ftl->media.unflushed)
+		return 0;
+
+	pnftl_count(seq, PNFTL_SERVING, &marking);
+	if (!extend(seq, &rq->plan, &marking, seq->scheme->goal[rq->type], U32_MAX))
+		return -EAGAIN;
+
+	own = rq->plan.length;
+	if (rq->type == PNFTL_READ || rq->type == PNFTL_FLUSH)
+		return own;
+
+	do {
+		goal = pnftl_media_chore(&ftl->media, PNFTL_SERVING, &marking);
+		if (goal == PNFTL_NO_GOAL)
+			goal = seq->scheme->chore(ftl, PNFTL_SERVING, &marking);
+	} while (goal != PNFTL_NO_GOAL &&
+		 extend(seq, &rq->plan, &marking, goal, ftl->guarantee_us[rq->type]));
+	return own;
+}
+
+/* Plan the way to one goal. Returns false if there is none. */
+bool pnftl_plan_goal(struct pnftl_sequencer *seq, enum pnftl_mode mode, int goal,
+		     struct pnftl_plan *plan)
+{
+	struct petri_marking marking;
+
+	clear(plan);
+	pnftl_count(seq, mode, &marking);
+	return extend(seq, plan, &marking, goal, U32_MAX);
+}
+
+/* A firing must be enabled, and must leave at least what its arcs say. */
+static int fire_checked(struct pnftl_sequencer *seq, enum pnftl_mode mode,
+			const struct petri_transition *t)
+{
+	const struct petri_net *net = seq->graph.net;
+	struct petri_marking promised, real;
+	struct petri_vars vars;
+	int place, err;
+
+	pnftl_count(seq, mode, &promised);
+	get_vars(seq, &promised, &vars);
+	place = petri_lacking(t, &promised, &vars);
+	if (place < 0) {
+		petri_fire(t, &promised, &vars);
+		err = t->fire(&seq->ftl->media);
+		if (err)
+			return err;
+
+		pnftl_count(seq, mode, &real);
+		for (place = net->nr_places - 1; place >= 0; place--)
+			if (!net->places[place].terminal &&
+			    real.tokens[place] < promised.tokens[place])
+				break;
+	}
+	if (place < 0)
+		return 0;
+
+	pnftl_err(seq->ftl->media.flash.chip, "self-check: too few %s at %s; please report this",
+		  net->places[place].name, t->name);
+	WARN_ON_ONCE(1);
+	return -ENOTRECOVERABLE;
+}
+
+/**
+ * pnftl_run() - fire a plan's transitions
+ * @seq: the lane
+ * @mode: what the plan was made for
+ * @plan: made from the present marking
+ * @fired: how many succeeded
+ *
+ * Return: 0; -EAGAIN after a media fault, from which the lane must recover; or
+ * an error that it cannot recover from.
+ */
+int pnftl_run(struct pnftl_sequencer *seq, enum pnftl_mode mode,
+	      const struct pnftl_plan *plan, u32 *fired)
+{
+	for (*fired = 0; *fired < plan->length; ++*fired) {
+		const struct petri_transition *t = &seq->graph.net->transitions[plan->step[*fired]];
+		int err = seq->check ? fire_checked(seq, mode, t) : t->fire(&seq->ftl->media);
+
+		if (err)
+			return err;
+	}
+	return 0;
+}

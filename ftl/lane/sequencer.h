@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Making plans from a scheme's net, and running them. */
+#ifndef PNFTL_SEQUENCER_H
+#define PNFTL_SEQUENCER_H
+
+#include "scheme.h"
+
+/**
+ * struct pnftl_sequencer - a net, and the lane that it is fired on
+ * @scheme: has the net
+ * @ftl: the scheme's state
+ * @graph: the net, indexed
+ * @check: recount the real resources after each firing
+ */
+struct pnftl_sequencer {
+	const struct pnftl_scheme *scheme;
+	struct pnftl_ftl *ftl;
+	struct petri_graph graph;
+	bool check;
+};
+
+u32 pnftl_chip_us(const struct pnftl_chip *chip, const u32 *ops);
+void pnftl_count(struct pnftl_sequencer *seq, enum pnftl_mode mode,
+		 struct petri_marking *marking);
+int pnftl_plan_request(struct pnftl_sequencer *seq, struct pnftl_request *rq);
+bool pnftl_plan_goal(struct pnftl_sequencer *seq, enum pnftl_mode mode, int goal,
+		     struct pnftl_plan *plan);
+int pnftl_run(struct pnftl_sequencer *seq, enum pnftl_mode mode,
+	      const struct pnftl_plan *plan, u32 *fired);
+
+#endif

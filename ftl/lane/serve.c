@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Serving a request. Its bound comes from its plan, before any flash operation,
+ * and its actual time from the calls that reached the chip.
+ */
+
+#include <linux/errno.h>
+#include <linux/kernel.h>
+#include <linux/string.h>
+
+#include "state.h"
+
+static int refuse(const struct pnftl_lane *lane, const struct pnftl_request *rq)
+{
+	const struct pnftl_ftl *ftl = lane->seq.ftl;
+
+	if (rq->type != PNFTL_FLUSH)
+		return -EROFS;
+	return ftl->media.unflushed || ftl->in_ram_only ? -EIO : 0;
+}
+
+/* @own is the result of planning @rq. After a fault, recover and plan again. */
+static int execute(struct pnftl_lane *lane, struct pnftl_request *rq, int own)
+{
+	for (;;) {
+		u32 fired = 0;
+		int err = own < 0 ? own : pnftl_run(&lane->seq, PNFTL_SERVING, &rq->plan, &fired);
+
+		if (rq->type == PNFTL_READ)
+			return err;
+
+		pnftl_lane_cope(lane, err);
+		if (own >= 0 && fired >= (u32)own)
+			return 0;
+		if (lane->read_only)
+			return refuse(lane, rq);
+
+		own = pnftl_plan_request(&lane->seq, rq);
+		if (own < 0)
+			return pnftl_lane_cope(lane, -ENOTRECOVERABLE);
+	}
+}
+
+/**
+ * pnftl_lane_serve() - plan a request, run it and account for it
+ * @lane: the lane
+ * @rq: within the lane's capacity; gets its results
+ */
+void pnftl_lane_serve(struct pnftl_lane *lane, struct pnftl_request *rq)
+{
+	struct pnftl_ftl *ftl = lane->seq.ftl;
+	const struct pnftl_flash *flash = &ftl->media.flash;
+	u64 ops[PNFTL_OPS], faults = flash->faults;
+	int own;
+
+	if (lane->read_only && rq->type != PNFTL_READ) {
+		*rq = (struct pnftl_request) { rq->type, rq->lpn, rq->pages, rq->sectors, rq->data };
+		rq->error = refuse(lane, rq);
+		return;
+	}
+
+	ftl->rq = rq;
+	own = pnftl_plan_request(&lane->seq, rq);
+	rq->bound_us = pnftl_chip_us(flash->chip, rq->plan.ops);
+
+	memcpy(ops, flash->ops, sizeof(ops));
+	rq->error = execute(lane, rq, own);
+	ftl->rq = NULL;
+
+	for (int op = 0; op < PNFTL_OPS; op++)
+		rq->ops[op] = flash->ops[op] - ops[op];
+	rq->actual_us = pnftl_chip_us(flash->chip, rq->ops);
+	rq->faulted = flash->faults != faults;
+	pnftl_account_add(&lane->accounts[rq->type], rq->bound_us, rq->actual_us, rq->faulted);
+	lane->host_pages += rq->type == PNFTL_WRITE && !rq->error;
+}
+
+static u32 predict_us(struct pnftl_lane *lane, enum pnftl_request_type type, u32 sectors)
+{
+	struct pnftl_request *rq = &lane->scratch;
+	struct pnftl_ftl *ftl = lane->seq.ftl;
+
+	rq->type = type;
+	rq->lpn = PNFTL_ANY_PAGE;
+	rq->pages = 1;
+	rq->sectors = sectors;
+	ftl->rq = rq;
+	pnftl_plan_request(&lane->seq, rq);
+	ftl->rq = NULL;
+	return pnftl_chip_us(ftl->media.flash.chip, rq->plan.ops);
+}
+
+/**
+ * pnftl_lane_next_us() - the bound that a request would get now
+ * @lane: the lane
+ * @type: the request, at a page that holds data and is not about to be moved
+ *
+ * Return: microseconds on the chip clock; 0 if it would be refused.
+ */
+u32 pnftl_lane_next_us(struct pnftl_lane *lane, enum pnftl_request_type type)
+{
+	if (lane->read_only && type != PNFTL_READ)
+		return 0;
+	/* A whole page needs no read, but so leaves more time for maintenance. */
+	return max(predict_us(lane, type, 1),
+		   predict_us(lane, type, pnftl_all_sectors(pnftl_lane_media(lane)->flash.chip)));
+}

@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The arithmetic of Documentation/guarantee.rst. */
+#ifndef PNFTL_PACE_H
+#define PNFTL_PACE_H
+
+#include "../media/layout.h"
+
+/**
+ * struct page_pace - how fast a lane must collect, and from when on
+ * @laxity: what a write may spend on maintenance, in page moves
+ * @write_us: the guarantee that follows
+ * @victim_pages: below the watermark, some block has no more valid pages than this
+ * @watermark: free pages below which writes collect
+ * @host_lead: with fewer pages left, the host's stream gets its next block
+ * @log_lead: likewise for the log
+ */
+struct page_pace {
+	u32 laxity;
+	u32 write_us;
+	u32 victim_pages;
+	u32 watermark;
+	u32 host_lead;
+	u32 log_lead;
+};
+
+u32 pnftl_pace_recovery_blocks(const struct pnftl_layout *layout,
+			       const struct pnftl_flash *flash);
+bool pnftl_pace(const struct pnftl_layout *layout, const struct pnftl_flash *flash,
+		u32 usable, u32 bad, struct page_pace *pace);
+
+#endif
