@@ -1,0 +1,344 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The package's time and power: when a LUN's work starts, and how it ends. */
+#define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
+
+#include <linux/err.h>
+#include <linux/slab.h>
+
+#include "chip.h"
+#include "identity.h"
+
+/* ONFI's limits for a reset of an idle target, and for tFEAT. */
+#define RESET_US	5
+#define FEATURE_US	1
+
+static unsigned int choose(void *ctx, unsigned int n)
+{
+	struct sim_chip *chip = ctx;
+
+	return prandom_u32_state(&chip->random) % n;
+}
+
+static int allocate(struct sim_chip *chip)
+{
+	const struct sim_config *config = &chip->config;
+	const struct sim_array_config cells = {
+		.blocks = sim_total_blocks(config),
+		.pages = config->pages,
+		.page_size = config->page_size,
+		.spare_size = config->spare_size,
+		.ecc_bits = config->ecc_bits,
+		.disturb_reads = config->disturb_reads,
+		.endurance = config->endurance,
+		.mlc = config->bits_per_cell > 1,
+		.persistent = config->persistent,
+		.reprogram = config->reprogram,
+		.choose = choose,
+		.ctx = chip,
+	};
+	unsigned int i;
+
+	for (i = 0; i < config->targets * config->luns; i++) {
+		struct sim_target *target = &chip->targets[i / config->luns];
+		struct sim_lun *lun = &target->luns[i % config->luns];
+
+		lun->reg = kzalloc(sim_raw_page_size(config), GFP_KERNEL);
+		if (!lun->reg)
+			return -ENOMEM;
+	}
+	chip->array = sim_array_create(&cells);
+	return PTR_ERR_OR_ZERO(chip->array);
+}
+
+/**
+ * sim_chip_create() - make an erased package, and turn it on
+ * @config: what it is made of, already checked; copied
+ *
+ * Return: the chip, or an error pointer.
+ */
+struct sim_chip *sim_chip_create(const struct sim_config *config)
+{
+	struct sim_chip *chip = kvzalloc(sizeof(*chip), GFP_KERNEL);
+	unsigned int row_bits;
+	int err;
+
+	if (!chip)
+		return ERR_PTR(-ENOMEM);
+	chip->config = *config;
+	chip->page_bits = order_base_2(config->pages);
+	chip->block_bits = order_base_2(config->blocks);
+	row_bits = chip->page_bits + chip->block_bits + order_base_2(config->luns);
+	chip->row_cycles = max(2U, DIV_ROUND_UP(row_bits, BITS_PER_BYTE));
+	chip->selected = ONFI_NO_TARGET;
+	mutex_init(&chip->lock);
+	prandom_seed_state(&chip->random, config->seed);
+	sim_identity_init(chip);
+
+	err = allocate(chip);
+	if (err) {
+		sim_chip_destroy(chip);
+		return ERR_PTR(err);
+	}
+	sim_chip_power(chip);
+	return chip;
+}
+
+/**
+ * sim_chip_destroy() - free a package and its contents
+ * @chip: the chip
+ */
+void sim_chip_destroy(struct sim_chip *chip)
+{
+	unsigned int target, lun;
+
+	if (!IS_ERR_OR_NULL(chip->array))
+		sim_array_destroy(chip->array);
+	for (target = 0; target < chip->config.targets; target++)
+		for (lun = 0; lun < chip->config.luns; lun++)
+			kfree(chip->targets[target].luns[lun].reg);
+	kvfree(chip);
+}
+
+/**
+ * sim_chip_complain() - count and log a broken rule
+ * @chip: the chip
+ * @rule: the rule
+ * @event: what the host did
+ */
+void sim_chip_complain(struct sim_chip *chip, enum sim_rule rule,
+		       enum sim_event event)
+{
+	chip->stats.broken[rule]++;
+	pr_warn_ratelimited("protocol error: %s, at %s with CE# %d\n",
+			    sim_rule_name(rule), sim_event_name(event),
+			    chip->selected);
+}
+
+/**
+ * sim_chip_event() - put an event to a target's state machines
+ * @chip: the chip
+ * @target: the target
+ * @event: the event
+ * @lun: as for sim_protocol_step()
+ *
+ * Return: what to do about it, which is nothing if it broke a rule.
+ */
+enum sim_action sim_chip_event(struct sim_chip *chip, struct sim_target *target,
+			       enum sim_event event, unsigned int lun)
+{
+	struct sim_verdict verdict = sim_protocol_step(&target->protocol, event, lun);
+	struct sim_trace *trace = &chip->trace;
+
+	if (trace->on && event != SIM_EV_ADDRESS_PART) {
+		trace->events[trace->len].target = target - chip->targets;
+		trace->events[trace->len].event = event;
+		trace->events[trace->len].lun = lun;
+		trace->on = ++trace->len < SIM_TRACE_EVENTS;
+	}
+	if (verdict.rule != SIM_LEGAL)
+		sim_chip_complain(chip, verdict.rule, event);
+	return verdict.action;
+}
+
+/* Carries out a busy LUN's work. The caller moves its state on. */
+static void end_work(struct sim_chip *chip, struct sim_target *target,
+		     unsigned int index, enum sim_outcome outcome)
+{
+	struct sim_lun *lun = &target->luns[index];
+	int err;
+
+	chip->busy_luns--;
+	switch (target->protocol.lun[index]) {
+	case SIM_L_READING:
+	case SIM_L_READING_CLEARED:
+		if (outcome != SIM_POWER_FAILURE)
+			sim_array_read_raw(chip->array, lun->page, lun->reg);
+		return;
+	case SIM_L_PROGRAMMING:
+		err = sim_array_program(chip->array, lun->page, lun->reg,
+					lun->reg + chip->config.page_size, outcome);
+		if (err == -ENOMEM)
+			pr_warn_ratelimited("no memory for page %u, so its program fails\n",
+					    lun->page);
+		break;
+	case SIM_L_ERASING:
+		err = sim_array_erase(chip->array, lun->page / chip->config.pages,
+				      outcome);
+		break;
+	default:
+		return;
+	}
+	lun->failed = err;
+}
+
+static void finish_due_work(struct sim_chip *chip, struct sim_target *target,
+			    ktime_t now)
+{
+	unsigned int i;
+
+	for (i = 0; i < chip->config.luns; i++) {
+		struct sim_lun *lun = &target->luns[i];
+
+		if (sim_protocol_lun_ready(&target->protocol, i))
+			continue;
+		if (now < lun->deadline) {
+			chip->next_deadline = min(chip->next_deadline, lun->deadline);
+			continue;
+		}
+		end_work(chip, target, i, lun->doomed ? SIM_INTERNAL_FAULT : SIM_OK);
+		sim_chip_event(chip, target, SIM_EV_DONE, i);
+	}
+}
+
+/**
+ * sim_chip_lock() - take the chip, and bring it up to the present
+ * @chip: the chip
+ */
+void sim_chip_lock(struct sim_chip *chip)
+{
+	unsigned int i;
+	ktime_t now;
+
+	mutex_lock(&chip->lock);
+	if (!chip->busy_luns)
+		return;
+	now = ktime_get();
+	if (now < chip->next_deadline)
+		return;
+	chip->next_deadline = KTIME_MAX;
+	for (i = 0; i < chip->config.targets; i++)
+		finish_due_work(chip, &chip->targets[i], now);
+}
+
+/**
+ * sim_chip_unlock() - let go of the chip
+ * @chip: the chip
+ */
+void sim_chip_unlock(struct sim_chip *chip)
+{
+	mutex_unlock(&chip->lock);
+}
+
+static bool fires(struct sim_trigger *trigger)
+{
+	if (!trigger->count)
+		return false;
+	if (trigger->skip) {
+		trigger->skip--;
+		return false;
+	}
+	trigger->count--;
+	return true;
+}
+
+static u32 longest_us(const struct sim_config *config, enum sim_lun_state state)
+{
+	switch (state) {
+	case SIM_L_READING:
+		return config->t_r;
+	case SIM_L_PROGRAMMING:
+		return config->t_prog;
+	case SIM_L_ERASING:
+		return config->t_bers;
+	case SIM_L_RESETTING:
+		return RESET_US;
+	default:
+		return FEATURE_US;
+	}
+}
+
+/**
+ * sim_chip_start() - time the work that the selected LUN has just taken on
+ * @chip: the chip
+ * @target: the LUN's target
+ *
+ * This is where injected faults strike, so the power may be off afterwards.
+ */
+void sim_chip_start(struct sim_chip *chip, struct sim_target *target)
+{
+	enum sim_lun_state state = target->protocol.lun[target->protocol.selected];
+	struct sim_lun *lun = &target->luns[target->protocol.selected];
+	u32 ns = longest_us(&chip->config, state) * chip->config.busy_percent *
+		 (NSEC_PER_USEC / 100);
+
+	lun->deadline = chip->hurried ? 0 : ktime_add_ns(ktime_get(), ns);
+	if (lun->hangs && state < SIM_L_RESETTING) {
+		lun->hangs--;
+		lun->deadline = KTIME_MAX;
+	}
+	chip->next_deadline = min(chip->next_deadline, lun->deadline);
+	chip->busy_luns++;
+	chip->stats.max_busy_luns = max(chip->stats.max_busy_luns, chip->busy_luns);
+
+	lun->failed = false;
+	if (state != SIM_L_PROGRAMMING && state != SIM_L_ERASING)
+		return;
+	lun->doomed = fires(state == SIM_L_ERASING ? &chip->fail_erase :
+						     &chip->fail_program);
+	if (fires(&chip->cut))
+		sim_chip_cut(chip);
+}
+
+/**
+ * sim_chip_abort() - break off the work of a target's LUNs
+ * @chip: the chip
+ * @target: the target, which the caller goes on to reset or turn off
+ *
+ * A reset leaves the cells as a cut does.
+ */
+void sim_chip_abort(struct sim_chip *chip, struct sim_target *target)
+{
+	unsigned int i;
+
+	for (i = 0; i < chip->config.luns; i++) {
+		if (!sim_protocol_lun_ready(&target->protocol, i)) {
+			end_work(chip, target, i, SIM_POWER_FAILURE);
+			chip->stats.aborted++;
+		}
+		target->luns[i].failed = false;
+	}
+	target->mode = 0;
+}
+
+/**
+ * sim_chip_cut() - turn the power off
+ * @chip: the chip
+ */
+void sim_chip_cut(struct sim_chip *chip)
+{
+	unsigned int i;
+
+	for (i = 0; i < chip->config.targets; i++) {
+		sim_chip_abort(chip, &chip->targets[i]);
+		chip->targets[i].protocol = (struct sim_protocol){};
+	}
+	chip->powered = false;
+}
+
+/**
+ * sim_chip_power() - turn the power on, and call off a cut that is still to come
+ * @chip: the chip
+ */
+void sim_chip_power(struct sim_chip *chip)
+{
+	unsigned int i;
+
+	chip->cut.count = 0;
+	chip->powered = true;
+	for (i = 0; i < chip->config.targets; i++)
+		chip->targets[i].protocol.serial = !chip->config.multi_lun;
+	sim_chip_update_protection(chip);
+}
+
+/**
+ * sim_chip_update_protection() - show the targets the level of WP#
+ * @chip: the chip
+ */
+void sim_chip_update_protection(struct sim_chip *chip)
+{
+	unsigned int i;
+
+	for (i = 0; i < chip->config.targets; i++)
+		chip->targets[i].protocol.protect = chip->host_protects ||
+						    chip->board_protects;
+}

@@ -1,0 +1,199 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A simulated NAND package: targets, their LUNs, one cell array and one supply.
+ *
+ * No timer runs. A busy LUN has a deadline, and whoever next takes the chip's
+ * lock finishes the work that is due. Work reaches the array only when it ends,
+ * so that a cut or a reset can still spoil it.
+ */
+#ifndef ONFI_SIM_CHIP_H
+#define ONFI_SIM_CHIP_H
+
+#include <linux/ktime.h>
+#include <linux/mtd/onfi.h>
+#include <linux/mutex.h>
+#include <linux/prandom.h>
+
+#include "../onfi/bus.h"
+#include "array.h"
+#include "protocol.h"
+
+#define SIM_ID_BYTES		8
+#define SIM_TRACE_EVENTS	4096
+
+/* The module's parameters; main.c describes them. */
+struct sim_config {
+	unsigned int targets;
+	unsigned int luns;
+	unsigned int blocks;
+	unsigned int pages;
+	unsigned int page_size;
+	unsigned int spare_size;
+	unsigned int bus_width;
+	unsigned int bits_per_cell;
+	unsigned int ecc_bits;
+	unsigned int t_r;
+	unsigned int t_prog;
+	unsigned int t_bers;
+	unsigned int t_cycle;
+	unsigned int busy_percent;
+	unsigned int seed;
+	unsigned int disturb_reads;
+	unsigned int endurance;
+	unsigned int bad_parameters;
+	unsigned int id_len;
+	u8 id[SIM_ID_BYTES];
+	bool rb_pin;
+	bool multi_lun;
+	bool persistent;
+	bool reprogram;
+};
+
+/**
+ * struct sim_lun - the data side of a LUN
+ * @reg: its page register
+ * @size: the bytes of it that are in use
+ * @column: the next one to cross the bus
+ * @page: the addressed page, numbered as in the array
+ * @deadline: when it stops being busy
+ * @hangs: how many of its coming operations never end
+ * @holds_page: @reg holds a page, not parameters or a feature
+ * @doomed: the program or erase under way will fail
+ * @failed: bit 0 of its status
+ */
+struct sim_lun {
+	u8 *reg;
+	u32 size;
+	u32 column;
+	u32 page;
+	ktime_t deadline;
+	u32 hangs;
+	bool holds_page;
+	bool doomed;
+	bool failed;
+};
+
+/**
+ * struct sim_target - what lies behind one CE#
+ * @protocol: its state machines
+ * @luns: its LUNs
+ * @address: the address cycles of the current command, first one lowest
+ * @address_cycles: how many have come
+ * @feature: the value that Set Features has received
+ * @position: the bytes of that value, or of the ID, that have crossed the bus
+ * @mode: its SDR timing mode
+ */
+struct sim_target {
+	struct sim_protocol protocol;
+	struct sim_lun luns[SIM_MAX_LUNS];
+	u64 address;
+	unsigned int address_cycles;
+	u8 feature[ONFI_SUBFEATURE_PARAM_LEN];
+	unsigned int position;
+	unsigned int mode;
+};
+
+/* Lets @skip operations pass, and then hits @count of them. */
+struct sim_trigger {
+	u32 skip;
+	u32 count;
+};
+
+/* Those that the array does not keep. */
+struct sim_stats {
+	u64 broken[SIM_RULES];
+	u64 status_reads;
+	u64 pin_reads;
+	u64 resets;
+	u64 aborted;
+	unsigned int max_busy_luns;
+};
+
+struct sim_trace {
+	unsigned int len;
+	bool on;
+	struct {
+		u8 target;
+		u8 event;
+		u8 lun;
+	} events[SIM_TRACE_EVENTS];
+};
+
+/**
+ * struct sim_chip - the package
+ * @config: what it is made of; constant
+ * @parameters: its parameter page; constant
+ * @page_bits: the width of a row address's page field; constant
+ * @block_bits: and of its block field; constant
+ * @row_cycles: the cycles of a row address; constant
+ * @lock: guards everything below
+ * @array: the cells of all LUNs, in the order of the MTD
+ * @random: settles what unreliable pages read as
+ * @targets: the targets
+ * @selected: the one whose CE# is low, or %ONFI_NO_TARGET
+ * @bus_mode: the timing mode that the host keeps to
+ * @busy_luns: LUNs that are busy, on all targets
+ * @next_deadline: no LUN finishes before this
+ * @powered: the supply is on
+ * @hurried: work and transfers take no time; may be read without the lock
+ * @host_protects: the host drives WP# low
+ * @board_protects: something else does
+ * @cut: counts programs and erases down to a power cut
+ * @fail_program: counts programs down to failures
+ * @fail_erase: counts erases down to failures
+ * @stats: counters
+ * @trace: the events since tracing was turned on
+ */
+struct sim_chip {
+	struct sim_config config;
+	struct nand_onfi_params parameters;
+	unsigned int page_bits;
+	unsigned int block_bits;
+	unsigned int row_cycles;
+
+	struct mutex lock;
+	struct sim_array *array;
+	struct rnd_state random;
+	struct sim_target targets[ONFI_MAX_TARGETS];
+	int selected;
+	unsigned int bus_mode;
+	unsigned int busy_luns;
+	ktime_t next_deadline;
+	bool powered;
+	bool hurried;
+	bool host_protects;
+	bool board_protects;
+	struct sim_trigger cut;
+	struct sim_trigger fail_program;
+	struct sim_trigger fail_erase;
+	struct sim_stats stats;
+	struct sim_trace trace;
+};
+
+static inline u32 sim_total_blocks(const struct sim_config *config)
+{
+	return config->targets * config->luns * config->blocks;
+}
+
+static inline u32 sim_raw_page_size(const struct sim_config *config)
+{
+	return config->page_size + config->spare_size;
+}
+
+struct sim_chip *sim_chip_create(const struct sim_config *config);
+void sim_chip_destroy(struct sim_chip *chip);
+void sim_chip_lock(struct sim_chip *chip);
+void sim_chip_unlock(struct sim_chip *chip);
+
+/* These need the lock. */
+enum sim_action sim_chip_event(struct sim_chip *chip, struct sim_target *target,
+			       enum sim_event event, unsigned int lun);
+void sim_chip_complain(struct sim_chip *chip, enum sim_rule rule,
+		       enum sim_event event);
+void sim_chip_start(struct sim_chip *chip, struct sim_target *target);
+void sim_chip_abort(struct sim_chip *chip, struct sim_target *target);
+void sim_chip_cut(struct sim_chip *chip);
+void sim_chip_power(struct sim_chip *chip);
+void sim_chip_update_protection(struct sim_chip *chip);
+
+#endif

@@ -1,0 +1,455 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Turns bus cycles into the events of protocol.c, and moves the bytes that its
+ * verdicts call for. Where nothing drives the data lines they read as ones, as
+ * does R/B#: that is all that a host sees of a chip without power.
+ */
+#include <linux/mtd/rawnand.h>
+#include <linux/string.h>
+
+#include "chip.h"
+#include "identity.h"
+#include "target.h"
+
+#define FLOATING	0xff
+/* The calls that carry a shorter transfer take longer than its cycles. */
+#define SHORTEST_SPIN_NS	200
+
+/* The target that hears a cycle, if any does. */
+static struct sim_target *listener(struct sim_chip *chip, enum sim_event event)
+{
+	struct sim_target *target;
+
+	if (!chip->powered || chip->selected >= (int)chip->config.targets)
+		return NULL;
+	if (chip->selected == ONFI_NO_TARGET) {
+		sim_chip_complain(chip, SIM_RULE_NOT_SELECTED, event);
+		return NULL;
+	}
+	target = &chip->targets[chip->selected];
+	if (chip->bus_mode > target->mode) {
+		sim_chip_complain(chip, SIM_RULE_TOO_FAST, event);
+		return NULL;
+	}
+	return target;
+}
+
+static struct sim_lun *selected_lun(struct sim_target *target)
+{
+	return &target->luns[target->protocol.selected];
+}
+
+static enum sim_action step(struct sim_chip *chip, struct sim_target *target,
+			    enum sim_event event)
+{
+	return sim_chip_event(chip, target, event, target->protocol.selected);
+}
+
+/* On a wide bus, the columns of a page count words. */
+static u32 column_of(const struct sim_chip *chip, const struct sim_target *target,
+		     bool in_page)
+{
+	return (u16)target->address << (in_page && chip->config.bus_width == 16);
+}
+
+static void fill_register(struct sim_lun *lun, u32 size, bool holds_page)
+{
+	lun->size = size;
+	lun->column = 0;
+	lun->holds_page = holds_page;
+}
+
+static enum sim_event decode(const struct sim_chip *chip, u8 opcode)
+{
+	bool onfi = sim_is_onfi(chip);
+
+	switch (opcode) {
+	case NAND_CMD_RESET:
+		return SIM_EV_RESET;
+	case NAND_CMD_READ0:
+		return SIM_EV_READ;
+	case NAND_CMD_READSTART:
+		return SIM_EV_READ_GO;
+	case NAND_CMD_RNDOUT:
+		return SIM_EV_COLUMN;
+	case NAND_CMD_RNDOUTSTART:
+		return SIM_EV_COLUMN_GO;
+	case NAND_CMD_SEQIN:
+		return SIM_EV_PROGRAM;
+	case NAND_CMD_RNDIN:
+		return SIM_EV_WRITE_COLUMN;
+	case NAND_CMD_PAGEPROG:
+		return SIM_EV_PROGRAM_GO;
+	case NAND_CMD_ERASE1:
+		return SIM_EV_ERASE;
+	case NAND_CMD_ERASE2:
+		return SIM_EV_ERASE_GO;
+	case NAND_CMD_STATUS:
+		return SIM_EV_STATUS;
+	case NAND_CMD_READID:
+		return SIM_EV_ID;
+	case ONFI_CMD_STATUS_ENHANCED:
+		return onfi && chip->config.multi_lun ? SIM_EV_LUN_STATUS : SIM_EV_UNKNOWN;
+	case NAND_CMD_PARAM:
+		return onfi ? SIM_EV_PARAMETERS : SIM_EV_UNKNOWN;
+	case NAND_CMD_GET_FEATURES:
+		return onfi ? SIM_EV_GET_FEATURES : SIM_EV_UNKNOWN;
+	case NAND_CMD_SET_FEATURES:
+		return onfi ? SIM_EV_SET_FEATURES : SIM_EV_UNKNOWN;
+	default:
+		return SIM_EV_UNKNOWN;
+	}
+}
+
+static void take_command(struct sim_chip *chip, struct sim_target *target,
+			 enum sim_event event)
+{
+	struct sim_lun *lun = selected_lun(target);
+
+	if (event == SIM_EV_RESET) {
+		sim_chip_abort(chip, target);
+		chip->stats.resets++;
+	}
+
+	switch (step(chip, target, event)) {
+	case SIM_DO_READ:
+		fill_register(lun, sim_raw_page_size(&chip->config), true);
+		lun->column = column_of(chip, target, true);
+		fallthrough;
+	case SIM_DO_RESET:
+	case SIM_DO_PROGRAM:
+	case SIM_DO_ERASE:
+		sim_chip_start(chip, target);
+		break;
+	case SIM_DO_MOVE_OUTPUT:
+		lun->column = column_of(chip, target, lun->holds_page);
+		break;
+	default:
+		break;
+	}
+	target->address = 0;
+	target->address_cycles = 0;
+	target->position = 0;
+}
+
+/* The cycles that the command under way expects. With neither, it takes one. */
+struct address_shape {
+	unsigned int column;
+	unsigned int row;
+};
+
+static struct address_shape address_shape(const struct sim_chip *chip,
+					  const struct sim_target *target)
+{
+	switch (target->protocol.state) {
+	case SIM_T_READ:
+	case SIM_T_READ_ADDRESS:
+	case SIM_T_PROGRAM_ADDRESS:
+		return (struct address_shape){ ONFI_COLUMN_CYCLES, chip->row_cycles };
+	case SIM_T_COLUMN_ADDRESS:
+	case SIM_T_INPUT_ADDRESS:
+		return (struct address_shape){ ONFI_COLUMN_CYCLES, 0 };
+	case SIM_T_ERASE_ADDRESS:
+	case SIM_T_STATUS_ADDRESS:
+		return (struct address_shape){ 0, chip->row_cycles };
+	default:
+		return (struct address_shape){};
+	}
+}
+
+/* Finds the LUN and the page that a whole address names; false if there is none. */
+static bool locate(const struct sim_chip *chip, struct sim_target *target,
+		   struct address_shape shape, unsigned int *lun, u32 *page)
+{
+	const struct sim_config *config = &chip->config;
+	u32 row = target->address >> shape.column * BITS_PER_BYTE;
+	u32 block = row >> chip->page_bits & (BIT(chip->block_bits) - 1);
+	u32 named = row >> (chip->page_bits + chip->block_bits);
+	/* Only Read and Page Program look at the page field. */
+	u32 index = shape.column ? row & (BIT(chip->page_bits) - 1) : 0;
+	const struct sim_lun *now = selected_lun(target);
+
+	if (!shape.row && shape.column)
+		return column_of(chip, target, now->holds_page) < now->size;
+	if (!shape.row)
+		return target->protocol.state != SIM_T_PARAMETER_ADDRESS || !target->address;
+
+	if (named >= config->luns || block >= config->blocks || index >= config->pages ||
+	    (shape.column && column_of(chip, target, true) >= sim_raw_page_size(config)))
+		return false;
+	*lun = named;
+	block += ((target - chip->targets) * config->luns + named) * config->blocks;
+	*page = block * config->pages + index;
+	return true;
+}
+
+static void take_address(struct sim_chip *chip, struct sim_target *target, u8 cycle)
+{
+	struct address_shape shape = address_shape(chip, target);
+	unsigned int index = target->protocol.selected;
+	enum sim_event event = SIM_EV_ADDRESS_PART;
+	enum sim_action action;
+	struct sim_lun *lun;
+	u32 page = 0;
+
+	if (target->address_cycles < sizeof(target->address))
+		target->address |= (u64)cycle << target->address_cycles++ * BITS_PER_BYTE;
+	if (target->address_cycles >= shape.column + shape.row)
+		event = locate(chip, target, shape, &index, &page) ? SIM_EV_ADDRESS :
+								     SIM_EV_ADDRESS_BAD;
+	action = sim_chip_event(chip, target, event, index);
+	lun = selected_lun(target);
+
+	switch (action) {
+	case SIM_DO_ADDRESS:
+		lun->page = page;
+		break;
+	case SIM_DO_OPEN_INPUT:
+		lun->page = page;
+		fill_register(lun, sim_raw_page_size(&chip->config), true);
+		memset(lun->reg, 0xff, lun->size);
+		fallthrough;
+	case SIM_DO_MOVE_INPUT:
+		lun->column = column_of(chip, target, true);
+		break;
+	case SIM_DO_FETCH_PARAMETERS:
+		fill_register(lun, SIM_PARAMETER_BYTES, false);
+		sim_identity_parameters(chip, lun->reg);
+		sim_chip_start(chip, target);
+		break;
+	case SIM_DO_FETCH_FEATURE:
+		fill_register(lun, ONFI_SUBFEATURE_PARAM_LEN, false);
+		memset(lun->reg, 0, lun->size);
+		if (target->address == ONFI_FEATURE_ADDR_TIMING_MODE)
+			lun->reg[0] = target->mode;
+		sim_chip_start(chip, target);
+		break;
+	default:
+		break;
+	}
+}
+
+/* Pages cross on all data lines, and everything else on the low eight. */
+static bool right_width(struct sim_chip *chip, enum sim_event event,
+			bool is_page, bool wide)
+{
+	if (wide == (is_page && chip->config.bus_width == 16))
+		return true;
+	sim_chip_complain(chip, SIM_RULE_WRONG_WIDTH, event);
+	return false;
+}
+
+static enum sim_event input_event(struct sim_target *target, unsigned int len)
+{
+	const struct sim_lun *lun = selected_lun(target);
+	unsigned int room = sizeof(target->feature) - target->position;
+
+	if (target->protocol.state == SIM_T_INPUT && len > lun->size - lun->column)
+		return SIM_EV_DATA_OVERRUN;
+	if (target->protocol.state == SIM_T_SET_INPUT && len >= room)
+		return len > room ? SIM_EV_DATA_OVERRUN : SIM_EV_DATA_IN_LAST;
+	return SIM_EV_DATA_IN;
+}
+
+/* A chip ignores a feature or a timing mode that it does not have. */
+static void set_feature(struct sim_chip *chip, struct sim_target *target)
+{
+	if (target->address == ONFI_FEATURE_ADDR_TIMING_MODE &&
+	    target->feature[0] <= onfi_mode_for_cycle(chip->config.t_cycle))
+		target->mode = target->feature[0];
+	sim_chip_start(chip, target);
+}
+
+static void take_data(struct sim_chip *chip, struct sim_target *target,
+		      const u8 *buf, unsigned int len, bool wide)
+{
+	enum sim_action action;
+	struct sim_lun *lun = selected_lun(target);
+
+	if (!right_width(chip, SIM_EV_DATA_IN, target->protocol.state == SIM_T_INPUT, wide))
+		return;
+
+	action = step(chip, target, input_event(target, len));
+	if (action == SIM_DO_TAKE_DATA) {
+		memcpy(lun->reg + lun->column, buf, len);
+		lun->column += len;
+	} else if (action != SIM_DO_NOTHING) {
+		memcpy(target->feature + target->position, buf, len);
+		target->position += len;
+		if (action == SIM_DO_SET_FEATURE)
+			set_feature(chip, target);
+	}
+}
+
+static u8 status(struct sim_target *target)
+{
+	const struct sim_protocol *p = &target->protocol;
+	u8 value = p->protect ? 0 : NAND_STATUS_WP;
+
+	if (!sim_protocol_lun_ready(p, p->selected))
+		return value;
+	return value | NAND_STATUS_READY | NAND_STATUS_TRUE_READY |
+	       (selected_lun(target)->failed ? NAND_STATUS_FAIL : 0);
+}
+
+/* Returns false if the target leaves the data lines alone. */
+static bool give_data(struct sim_chip *chip, struct sim_target *target, u8 *buf,
+		      unsigned int len, bool wide)
+{
+	const struct sim_protocol *p = &target->protocol;
+	bool from_register = p->state == SIM_T_READ || p->state == SIM_T_OUTPUT;
+	struct sim_lun *lun = selected_lun(target);
+	enum sim_event event = SIM_EV_DATA_OUT;
+
+	if (from_register && p->lun[p->selected] == SIM_L_LOADED &&
+	    len > lun->size - lun->column)
+		event = SIM_EV_DATA_OVERRUN;
+
+	switch (step(chip, target, event)) {
+	case SIM_DO_GIVE_DATA:
+		memcpy(buf, lun->reg + lun->column, len);
+		lun->column += len;
+		return right_width(chip, event, lun->holds_page, wide);
+	case SIM_DO_GIVE_STATUS:
+		chip->stats.status_reads++;
+		memset(buf, status(target), len);
+		return right_width(chip, event, false, wide);
+	case SIM_DO_GIVE_ID:
+		while (len--)
+			*buf++ = sim_identity_byte(chip, target->address, target->position++);
+		return right_width(chip, event, false, wide);
+	default:
+		return false;
+	}
+}
+
+/* When a transfer that starts now ends; 0 if that is too soon to matter. */
+static ktime_t transfer_end(const struct sim_chip *chip, unsigned int len, bool wide)
+{
+	u64 ns = (u64)(len >> wide) * chip->config.t_cycle;
+
+	if (ns < SHORTEST_SPIN_NS || READ_ONCE(chip->hurried))
+		return 0;
+	return ktime_add_ns(ktime_get(), ns);
+}
+
+/*
+ * Programmed I/O occupies the CPU, so spin. Reading the clock and cpu_relax()
+ * are both slow to emulate, so most of the time goes to an empty loop, whose
+ * length undershoots on anything faster than 8 ns a turn.
+ */
+static void spin_until(ktime_t end)
+{
+	s64 left, turn;
+
+	while (end && (left = end - ktime_get()) > 0)
+		for (turn = left >> 3; turn > 0; turn--)
+			barrier();
+}
+
+static void sim_select(void *ctx, int target)
+{
+	struct sim_chip *chip = ctx;
+
+	mutex_lock(&chip->lock);
+	chip->selected = target;
+	mutex_unlock(&chip->lock);
+}
+
+static void sim_command(void *ctx, u8 opcode)
+{
+	struct sim_chip *chip = ctx;
+	enum sim_event event = decode(chip, opcode);
+	struct sim_target *target;
+
+	sim_chip_lock(chip);
+	target = listener(chip, event);
+	if (target)
+		take_command(chip, target, event);
+	sim_chip_unlock(chip);
+}
+
+static void sim_address(void *ctx, const u8 *cycles, unsigned int count)
+{
+	struct sim_chip *chip = ctx;
+	struct sim_target *target;
+
+	sim_chip_lock(chip);
+	target = listener(chip, SIM_EV_ADDRESS);
+	while (target && count--)
+		take_address(chip, target, *cycles++);
+	sim_chip_unlock(chip);
+}
+
+static void sim_write(void *ctx, const void *buf, unsigned int len, bool wide)
+{
+	struct sim_chip *chip = ctx;
+	ktime_t end = transfer_end(chip, len, wide);
+	struct sim_target *target;
+
+	sim_chip_lock(chip);
+	target = listener(chip, SIM_EV_DATA_IN);
+	if (target)
+		take_data(chip, target, buf, len, wide);
+	sim_chip_unlock(chip);
+	spin_until(end);
+}
+
+static void sim_read(void *ctx, void *buf, unsigned int len, bool wide)
+{
+	struct sim_chip *chip = ctx;
+	ktime_t end = transfer_end(chip, len, wide);
+	struct sim_target *target;
+
+	sim_chip_lock(chip);
+	target = listener(chip, SIM_EV_DATA_OUT);
+	if (!target || !give_data(chip, target, buf, len, wide))
+		memset(buf, FLOATING, len);
+	sim_chip_unlock(chip);
+	spin_until(end);
+}
+
+static bool sim_ready(void *ctx, unsigned int target)
+{
+	struct sim_chip *chip = ctx;
+	bool ready;
+
+	sim_chip_lock(chip);
+	chip->stats.pin_reads++;
+	ready = sim_protocol_ready(&chip->targets[target].protocol);
+	sim_chip_unlock(chip);
+	return ready;
+}
+
+static void sim_protect(void *ctx, bool on)
+{
+	struct sim_chip *chip = ctx;
+	unsigned int i;
+
+	sim_chip_lock(chip);
+	for (i = 0; on != chip->host_protects && i < chip->config.targets; i++)
+		step(chip, &chip->targets[i], SIM_EV_WP_EDGE);
+	chip->host_protects = on;
+	sim_chip_update_protection(chip);
+	sim_chip_unlock(chip);
+}
+
+static void sim_set_mode(void *ctx, unsigned int mode)
+{
+	struct sim_chip *chip = ctx;
+
+	mutex_lock(&chip->lock);
+	chip->bus_mode = mode;
+	mutex_unlock(&chip->lock);
+}
+
+const struct onfi_bus_ops sim_bus_ops = {
+	.select = sim_select,
+	.command = sim_command,
+	.address = sim_address,
+	.write = sim_write,
+	.read = sim_read,
+	.ready = sim_ready,
+	.protect = sim_protect,
+	.set_mode = sim_set_mode,
+};
