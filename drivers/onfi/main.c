@@ -1,0 +1,198 @@
+// SPDX-License-Identifier: GPL-2.0
+/* onfi_nand: a raw NAND controller that interleaves LUNs. Bringing a package up. */
+#define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
+
+#include <linux/module.h>
+#include <linux/platform_device.h>
+
+#include "lun.h"
+#include "target.h"
+
+enum status_policy { STATUS_AUTO, STATUS_PIN, STATUS_POLL };
+
+static const char * const status_names[] = {
+	[STATUS_AUTO] = "auto",
+	[STATUS_PIN] = "pin",
+	[STATUS_POLL] = "poll",
+};
+
+static enum status_policy status_policy;
+
+static char *status = "auto";
+module_param(status, charp, 0444);
+MODULE_PARM_DESC(status, "How to wait: auto (default), pin for R/B# alone, or poll");
+
+static int check_pin(struct onfi_package *package)
+{
+	if (status_policy == STATUS_PIN && !package->bus.has_ready) {
+		dev_err(package->dev, "status=pin, but R/B# is not connected; use auto or poll\n");
+		return -EINVAL;
+	}
+	package->use_pin = package->bus.has_ready && status_policy != STATUS_POLL;
+	return 0;
+}
+
+static void choose_interleave(struct onfi_package *package)
+{
+	if (package->geometry.luns == 1)
+		return;
+	if (status_policy == STATUS_PIN)
+		dev_info(package->dev, "status=pin: the LUNs of a target run one at a time\n");
+	else if (!package->geometry.multi_lun)
+		dev_info(package->dev, "the chip lacks multi-LUN operations or 78h: the LUNs of a target run one at a time\n");
+	else
+		package->interleave = true;
+}
+
+/* The fastest mode that the bus needs and the chip has. Every chip has mode 0. */
+static void choose_mode(struct onfi_package *package)
+{
+	unsigned int needed = onfi_mode_for_cycle(package->bus.cycle_ns);
+	struct onfi_bus *bus = &package->bus;
+
+	package->mode = __fls((package->geometry.timing_modes | 1) & GENMASK(needed, 0));
+	if (package->mode == needed || !package->geometry.onfi)
+		return;
+	if (bus->ops->set_mode)
+		bus->cycle_ns = onfi_mode_cycle_ns(package->mode);
+	else
+		dev_warn(package->dev, "bus cycles of %u ns are too short for this chip, which needs %u\n",
+			 bus->cycle_ns, onfi_mode_cycle_ns(package->mode));
+}
+
+static void protect(void *package)
+{
+	onfi_protect(package, true);
+}
+
+static int start_luns(struct onfi_package *package)
+{
+	unsigned int i;
+	int err = 0;
+
+	package->nluns = package->ntargets * package->geometry.luns;
+	package->luns = devm_kcalloc(package->dev, package->nluns, sizeof(*package->luns),
+				     GFP_KERNEL);
+	if (!package->luns)
+		return -ENOMEM;
+	for (i = 0; !err && i < package->nluns; i++)
+		err = onfi_lun_scan(package, i);
+	if (err)
+		return err;
+
+	choose_interleave(package);
+	choose_mode(package);
+	err = onfi_restart_targets(package);
+	if (err)
+		return err;
+
+	onfi_protect(package, false);
+	err = devm_add_action_or_reset(package->dev, protect, package);
+	for (i = 0; !err && i < package->nluns; i++)
+		err = onfi_bbt_load(&package->luns[i]);
+	return err;
+}
+
+/**
+ * onfi_package_probe() - find the package on a bus, and register its MTD
+ * @dev: the back end's device. Its driver data is taken, and all that is set up
+ *	here is undone when it goes
+ * @bus: the bus; copied
+ *
+ * Return: 0 or a negative error code.
+ */
+int onfi_package_probe(struct device *dev, const struct onfi_bus *bus)
+{
+	struct onfi_package *package = devm_kzalloc(dev, sizeof(*package), GFP_KERNEL);
+	const struct onfi_geometry *geometry;
+	int err;
+
+	if (!package)
+		return -ENOMEM;
+	package->dev = dev;
+	package->bus = *bus;
+	mutex_init(&package->bus_lock);
+	init_waitqueue_head(&package->resumed);
+	spin_lock_init(&package->stats_lock);
+	dev_set_drvdata(dev, package);
+
+	err = check_pin(package);
+	if (err)
+		return err;
+	err = onfi_discover(package);
+	if (err)
+		return err;
+	err = start_luns(package);
+	if (err)
+		return err;
+
+	geometry = &package->geometry;
+	dev_info(dev, "%s: %u x %u LUNs of %u blocks of %u pages of %u + %u bytes, x%u, timing mode %u, %u-bit ECC, %s\n",
+		 geometry->model, package->ntargets, geometry->luns, geometry->blocks,
+		 geometry->pages, geometry->page_size, geometry->spare_size,
+		 bus->wide ? 16 : 8, package->mode, package->luns[0].chip.ecc.strength,
+		 package->use_pin ? "R/B#" : "polled");
+	return onfi_mtd_register(package);
+}
+
+/**
+ * onfi_package_shutdown() - leave a package idle and protected for a reboot
+ * @dev: as for onfi_package_probe()
+ *
+ * This comes after every reboot notifier, so users above can flush in theirs.
+ */
+void onfi_package_shutdown(struct device *dev)
+{
+	struct onfi_package *package = dev_get_drvdata(dev);
+
+	cmpxchg(&package->error, 0, -ESHUTDOWN);
+	onfi_mtd_drain(package);
+}
+
+static int onfi_bus_probe(struct platform_device *pdev)
+{
+	const struct onfi_bus *bus = dev_get_platdata(&pdev->dev);
+
+	if (!bus || bus->targets > ONFI_MAX_TARGETS)
+		return dev_err_probe(&pdev->dev, -EINVAL, "the platform data is no valid bus\n");
+	return onfi_package_probe(&pdev->dev, bus);
+}
+
+static void onfi_bus_shutdown(struct platform_device *pdev)
+{
+	onfi_package_shutdown(&pdev->dev);
+}
+
+static struct platform_driver onfi_bus_driver = {
+	.probe = onfi_bus_probe,
+	.shutdown = onfi_bus_shutdown,
+	.driver = {
+		.name = ONFI_BUS_DEVICE,
+		/* An MTD cannot refuse to go while it is in use. */
+		.suppress_bind_attrs = true,
+	},
+};
+
+static struct platform_driver * const drivers[] = { &onfi_bus_driver, &onfi_mmio_driver };
+
+static int __init onfi_init(void)
+{
+	int found = sysfs_match_string(status_names, status);
+
+	if (found < 0) {
+		pr_err("status must be auto, pin or poll, not '%s'\n", status);
+		return found;
+	}
+	status_policy = found;
+	return platform_register_drivers(drivers, ARRAY_SIZE(drivers));
+}
+module_init(onfi_init);
+
+static void __exit onfi_exit(void)
+{
+	platform_unregister_drivers(drivers, ARRAY_SIZE(drivers));
+}
+module_exit(onfi_exit);
+
+MODULE_DESCRIPTION("ONFI NAND controller with LUN interleave");
+MODULE_LICENSE("GPL");
