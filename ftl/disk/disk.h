@@ -17,6 +17,14 @@
 /* Writes that can wait for each lane, the one being served included. */
 #define PNFTL_QUEUE_DEPTH	4
 
+/*
+ * Reads that may overtake them in a row. So on any one lane, a sector's write
+ * waits for one write and a read; its read for one write and a read ahead, or
+ * for the whole queue if that changes other sectors of its page; and a flush for
+ * the whole queue and a read.
+ */
+#define PNFTL_OVERTAKES		8
+
 /**
  * struct pnftl_host - what runs a disk
  * @kick: from the submitter: a lane has a new request

@@ -11,7 +11,6 @@ enum pnftl_format_policy {
 	PNFTL_FORMAT_ALWAYS,	/* destroys whatever is there, but for erase counts */
 };
 
-#define PNFTL_DEFAULT_CAPACITY		80
 #define PNFTL_DEFAULT_RESERVE		2
 #define PNFTL_MAX_RESERVE		25
 #define PNFTL_DEFAULT_WEAR_THRESHOLD	128

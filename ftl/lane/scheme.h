@@ -46,6 +46,7 @@ struct pnftl_design {
  * @name: for users
  * @id: an &enum pnftl_scheme_id
  * @size: of its state
+ * @capacity: the default, in per cent, where that is modest
  * @net: starts with the rows of media/net.h
  * @goal: the place that each &enum pnftl_request_type is to mark
  * @table: for the log
@@ -65,6 +66,7 @@ struct pnftl_scheme {
 	const char *name;
 	u32 id;
 	size_t size;
+	u32 capacity;
 	const struct petri_net *net;
 	u8 goal[PNFTL_REQUEST_TYPES];
 	struct pnftl_table_ops table;

@@ -157,6 +157,7 @@ const struct pnftl_scheme pnftl_page_scheme = {
 	.name = "page",
 	.id = PNFTL_SCHEME_PAGE,
 	.size = sizeof(struct page_ftl),
+	.capacity = 80,
 	.net = &pnftl_page_net,
 	.goal = {
 		[PNFTL_READ] = PAGE_P_READ,

@@ -23,6 +23,18 @@ static inline void bitmap_zero(unsigned long *map, unsigned int bits)
 	memset(map, 0, BITS_TO_LONGS(bits) * sizeof(long));
 }
 
+static inline void bitmap_fill(unsigned long *map, unsigned int bits)
+{
+	memset(map, 0xff, BITS_TO_LONGS(bits) * sizeof(long));
+}
+
+static inline bool bitmap_full(const unsigned long *map, unsigned int bits)
+{
+	while (bits && test_bit(bits - 1, map))
+		bits--;
+	return !bits;
+}
+
 static inline void bitmap_copy(unsigned long *to, const unsigned long *from,
 			       unsigned int bits)
 {

@@ -42,6 +42,12 @@ static inline void list_move_tail(struct list_head *item, struct list_head *head
 	list_add_tail(item, head);
 }
 
+static inline void list_move(struct list_head *item, struct list_head *head)
+{
+	list_del_init(item);
+	list_add(item, head);
+}
+
 #define list_del(item)			list_del_init(item)
 #define list_entry(ptr, type, member)	container_of(ptr, type, member)
 #define list_first_entry(head, type, member) \
@@ -52,5 +58,11 @@ static inline void list_move_tail(struct list_head *item, struct list_head *head
 	for (pos = list_entry((head)->next, typeof(*pos), member);	\
 	     &pos->member != (head);					\
 	     pos = list_entry(pos->member.next, typeof(*pos), member))
+
+#define list_for_each_entry_safe(pos, n, head, member)			\
+	for (pos = list_entry((head)->next, typeof(*pos), member);	\
+	     &pos->member != (head) &&					\
+	     (n = list_entry(pos->member.next, typeof(*pos), member), 1); \
+	     pos = n)
 
 #endif

@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What format would make of a chip: its lanes, their capacities and the guarantee. */
+#ifndef PNFTL_DESIGN_H
+#define PNFTL_DESIGN_H
+
+#include "../lane/scheme.h"
+#include "options.h"
+
+/**
+ * struct pnftl_blueprint - the design of a whole disk
+ * @lanes: how many it has
+ * @capacity: per cent of the chip's whole size
+ * @write_us: its write guarantee
+ * @layout: of each lane
+ * @design: the facts behind each
+ */
+struct pnftl_blueprint {
+	unsigned int lanes;
+	u32 capacity;
+	u32 write_us;
+	struct pnftl_layout layout[PNFTL_MAX_LANES];
+	struct pnftl_design design[PNFTL_MAX_LANES];
+};
+
+int pnftl_check_chip(const struct pnftl_chip *chip);
+u32 pnftl_reserve_blocks(const struct pnftl_options *options, u32 blocks);
+struct pnftl_blueprint *pnftl_design(struct pnftl_chip *chip, const struct pnftl_options *options);
+
+#endif

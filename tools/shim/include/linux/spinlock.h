@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Host programs run a disk from one thread, so a lock only checks its use. */
+#ifndef SHIM_LINUX_SPINLOCK_H
+#define SHIM_LINUX_SPINLOCK_H
+
+#include <linux/bug.h>
+
+#define spinlock_t		bool
+#define spin_lock_init(lock)	(*(lock) = false)
+
+static inline void spin_lock(bool *lock)
+{
+	WARN_ON(*lock);
+	*lock = true;
+}
+
+static inline void spin_unlock(bool *lock)
+{
+	WARN_ON(!*lock);
+	*lock = false;
+}
+
+#endif
