@@ -1,0 +1,27 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# Builds the FTL, the cell array and the test rig for the host. The including
+# Makefile sets FLAGS, and names its own objects with $(call objects,FILES).
+
+TOP ?= ../..
+O ?= ../../build/$(notdir $(CURDIR))
+
+SANITIZE := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
+WARNINGS := -Wall -Wextra -Werror -Wno-unused-parameter -Wno-sign-compare \
+	-Wno-missing-field-initializers -Wmissing-prototypes -Wvla
+COMPILE = $(CC) -std=gnu11 -D_GNU_SOURCE -g -fno-strict-aliasing $(WARNINGS) $(FLAGS) \
+	-I$(TOP)/tools/shim/include -I$(TOP) -I../lib -MMD -MP -c -o $@ $<
+LINK = $(CC) $(FLAGS) $(LDFLAGS) -o $@ $^ -lz
+
+objects = $(patsubst %.c,$(O)/%.o,$(1))
+CORE := $(filter-out ftl/block/% %.mod.c,$(patsubst $(TOP)/%,%,$(wildcard $(TOP)/ftl/*/*.c)))
+RIG := $(call objects,$(CORE) drivers/sim/array.c chip.c rig.c check.c)
+KTAP := $(call objects,ktap.c)
+
+vpath %.c $(TOP) ../lib
+
+$(O)/%.o: %.c Makefile ../lib/host.mk
+	@mkdir -p $(@D)
+	$(COMPILE)
+
+-include $(wildcard $(O)/*.d $(O)/*/*/*.d)

@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The main program of a set of test cases; see ktap.h. */
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "ktap.h"
+
+/* Only ends a case that hangs. */
+#define TIME_LIMIT_S		1200
+#define SOAK_TIME_LIMIT_S	14400
+
+u64 test_seed = 1;
+bool soak;
+
+static struct {
+	const char *name;
+	void (*run)(void);
+} cases[256];
+static unsigned int nr_cases;
+
+void ktap_register(const char *name, void (*run)(void))
+{
+	if (!strstr(name, getenv("CASES") ?: ""))
+		return;
+	CHECK(nr_cases < ARRAY_SIZE(cases));
+	cases[nr_cases].name = name;
+	cases[nr_cases++].run = run;
+}
+
+static bool passes(void (*run)(void))
+{
+	pid_t pid = fork();
+	int status;
+
+	if (!pid) {
+		alarm(soak ? SOAK_TIME_LIMIT_S : TIME_LIMIT_S);
+		run();
+		exit(0);
+	}
+	return pid > 0 && waitpid(pid, &status, 0) == pid && !status;
+}
+
+int main(int argc, char **argv)
+{
+	const char *seed = getenv("SEED");
+	int failed = 0;
+
+	soak = argc > 1 && !strcmp(argv[1], "soak");
+	if (seed && *seed)
+		test_seed = strtoull(seed, NULL, 0);
+	setlinebuf(stdout);
+
+	printf("KTAP version 1\n1..%u\n", nr_cases);
+	for (unsigned int i = 0; i < nr_cases; i++) {
+		time_t start = time(NULL);
+		bool ok = passes(cases[i].run);
+
+		if (!ok)
+			note("to repeat it: CASES=%s SEED=%llu", cases[i].name, test_seed);
+		printf("%sok %u %s # %ld s\n", ok ? "" : "not ", i + 1, cases[i].name,
+		       (long)(time(NULL) - start));
+		failed |= !ok;
+	}
+	return failed;
+}
