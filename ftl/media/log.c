@@ -130,11 +130,11 @@ void pnftl_log_change(struct pnftl_log *log, u32 index, u32 cleared)
  */
 int pnftl_log_erase(struct pnftl_log *log)
 {
-	struct pnftl_block *block = pnftl_pool_leaving(log->pool);
+	struct pnftl_block *block = pnftl_pool_pick(log->pool, PNFTL_BLOCK_FREE, false);
 	int err;
 
 	if (!block)
-		block = pnftl_pool_pick(log->pool, PNFTL_BLOCK_FREE, false);
+		block = pnftl_pool_leaving(log->pool);
 	err = pnftl_pool_erase(log->pool, block, PNFTL_BLOCK_LOG);
 	if (!err) {
 		log->blank = block;

@@ -154,6 +154,12 @@ int rig_try_attach(struct rig *rig)
 	if (IS_ERR(disk))
 		return PTR_ERR(disk);
 
+	/* A cut while a block is marked bad goes unnoticed until the next operation. */
+	if (rig->chip.dead_luns) {
+		pnftl_disk_free(disk);
+		return -ENODEV;
+	}
+
 	rig->disk = disk;
 	if (!rig->model) {
 		rig->sectors = pnftl_disk_sectors(disk);

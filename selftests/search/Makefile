@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-2.0
+# The FTL's host tests that need speed more than sanitizers, and its benchmark.
+
+FLAGS = -O2
+
+.PHONY: run soak bench
+run soak bench:
+
+include ../lib/host.mk
+
+run soak: $(O)/tests
+	$< $@
+
+bench: $(O)/bench
+	$<
+
+$(O)/tests: $(call objects,$(filter-out bench.c,$(wildcard *.c))) $(RIG) $(KTAP)
+	$(LINK)
+
+$(O)/bench: $(call objects,bench.c) $(RIG)
+	$(LINK)

@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The figures that depend only on operation counts, on the reference chip: full,
+ * aged, and with 2% of each lane's blocks bad. Lanes get no idle time.
+ */
+
+#include <stdlib.h>
+
+#include "rig.h"
+
+enum load { UNIFORM, SKEWED, FLUSHED, SEQUENTIAL };
+
+static void start(struct rig *rig, u32 luns, u32 blocks, u32 capacity)
+{
+	const struct geometry geometry = {
+		.luns = luns, .blocks = blocks, .pages = 64, .page_size = 4096,
+	};
+
+	rig_init(rig, &geometry, 1);
+	rig->options.check = false;
+	rig->options.capacity = capacity;
+	for (u32 lun = 0; lun < luns; lun++)
+		for (u32 bad = 0; bad < DIV_ROUND_UP(2 * blocks, 100); bad++)
+			chip_factory_bad(&rig->chip, lun * blocks + bad * 47 + 5);
+	rig_attach(rig);
+}
+
+static void overwrite(struct rig *rig, enum load load, u32 times)
+{
+	u32 pages = rig_pages(rig), hot = pages / 10;
+
+	for (u32 i = 0; i < times * pages; i++) {
+		u32 page = load == SEQUENTIAL ? i % pages : rnd(&rig->seed, pages);
+
+		if (load == SKEWED)
+			page = rnd(&rig->seed, 10) ? page % hot : hot + rnd(&rig->seed, pages - hot);
+		CHECK_EQ(rig_write_page(rig, page), 0);
+		if (load == FLUSHED)
+			CHECK_EQ(rig_flush(rig), 0);
+	}
+	CHECK_EQ(rig_flush(rig), 0);
+}
+
+static void amplification(const char *name, enum load load)
+{
+	struct pnftl_health before, after;
+	struct pnftl_account writes;
+	struct rig rig;
+
+	start(&rig, 1, 1024, 80);
+	rig_fill(&rig);
+	overwrite(&rig, UNIFORM, 2);
+	overwrite(&rig, load, load == SEQUENTIAL ? 1 : 8);
+
+	rig_account(&rig, PNFTL_WRITE);
+	before = rig_health(&rig);
+	overwrite(&rig, load, 4);
+	after = rig_health(&rig);
+	writes = rig_account(&rig, PNFTL_WRITE);
+	printf("%-28s amplification %.2f, largest bound %u us, mean bound over actual %.3f, overruns %llu\n",
+	       name, (double)(after.flash_pages_written - before.flash_pages_written) /
+	       (after.host_pages_written - before.host_pages_written), writes.bound_max_us,
+	       (double)writes.bound_sum_us / writes.actual_sum_us, writes.overruns);
+	rig_exit(&rig);
+}
+
+static void guarantee(u32 luns, u32 blocks, u32 capacity)
+{
+	struct pnftl_health health;
+	struct rig rig;
+	double gib;
+
+	start(&rig, luns, blocks, capacity);
+	health = rig_health(&rig);
+	gib = luns * blocks / 4096.0;
+	printf("%2u x %4u blocks at %u%%:     write guarantee %u us, flush %u us, RAM %.2f MiB a GiB\n",
+	       luns, blocks, capacity, health.guarantee_us[PNFTL_WRITE],
+	       health.guarantee_us[PNFTL_FLUSH],
+	       (health.ram_bytes + pnftl_disk_ram_bytes(rig.disk)) / 1048576.0 / gib);
+	rig_exit(&rig);
+}
+
+static void attach(bool clean)
+{
+	const int rounds = 20;
+	u64 sum = 0, most = 0;
+	struct rig rig;
+
+	start(&rig, 4, 1024, 80);
+	rig_fill(&rig);
+	overwrite(&rig, UNIFORM, 2);
+	for (int round = 0; round < rounds; round++) {
+		rig_churn(&rig, 2000 + rnd(&rig.seed, 2000));
+		if (clean)
+			rig_detach(&rig);
+		else
+			rig_pull_plug(&rig);
+		chip_stats(&rig.chip)->reads = 0;
+		rig_attach(&rig);
+		sum += chip_stats(&rig.chip)->reads;
+		most = max(most, chip_stats(&rig.chip)->reads);
+	}
+	printf("attach after %-15s %llu reads a GiB on average, %llu at most\n",
+	       clean ? "a detach:" : "a cut:", sum / rounds, most);
+	rig_exit(&rig);
+}
+
+int main(void)
+{
+	setlinebuf(stdout);
+	guarantee(4, 1024, 80);
+	guarantee(4, 1024, 65);
+	guarantee(10, 4096, 80);
+	amplification("uniform:", UNIFORM);
+	amplification("90% of writes to 10%:", SKEWED);
+	amplification("uniform, each flushed:", FLUSHED);
+	amplification("sequential:", SEQUENTIAL);
+	attach(true);
+	attach(false);
+	return 0;
+}

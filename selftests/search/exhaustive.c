@@ -1,0 +1,163 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * An exhaustive search over the real code, on a small chip.
+ *
+ * A run is a script: attach, then write and flush. Any program or erase in it
+ * may be cut or may fail, until the faults allowed are used up, and after a cut
+ * the script starts again. Every read of an unreliable page may give any of its
+ * values. Each such choice is a branch, and the search repeats the run until it
+ * has taken every path. A path ends with an attach, writes and two more attaches.
+ */
+
+#include <linux/errno.h>
+#include <linux/string.h>
+
+#include "ktap.h"
+#include "rig.h"
+
+#define MAX_CHOICES	1024
+
+static struct {
+	u8 taken[MAX_CHOICES];
+	u8 options[MAX_CHOICES];
+	u32 length;
+	u32 at;
+	u32 faults_left;
+} path;
+
+static unsigned int branch(unsigned int options)
+{
+	CHECK(path.at < MAX_CHOICES);
+	if (path.at == path.length) {
+		path.taken[path.at] = 0;
+		path.options[path.length++] = options;
+	}
+	CHECK_EQ(path.options[path.at], options);
+	return path.taken[path.at++];
+}
+
+static bool next_path(void)
+{
+	while (path.length && ++path.taken[path.length - 1] == path.options[path.length - 1])
+		path.length--;
+	path.at = 0;
+	return path.length;
+}
+
+static enum sim_outcome fate(void)
+{
+	enum sim_outcome outcome = path.faults_left ? branch(3) : SIM_OK;
+
+	path.faults_left -= outcome != SIM_OK;
+	return outcome;
+}
+
+/* Returns false if power was cut. */
+static bool script(struct rig *rig, u32 writes)
+{
+	int err = rig_try_attach(rig);
+
+	if (err) {
+		CHECK_EQ(err, -ENODEV);
+		return false;
+	}
+	CHECK(!pnftl_disk_read_only(rig->disk));
+
+	for (u32 i = 1; i <= writes && !err; i++) {
+		u32 page = rnd(&rig->seed, rig_pages(rig));
+
+		err = i % 5 ? rig_write_page(rig, page) : rig_discard(rig, page, 1);
+		if (!err && (i % 3 == 0 || i == writes))
+			err = rig_flush(rig);
+	}
+	CHECK(!err || rig->chip.dead_luns);
+	rig_pull_plug(rig);
+	return !rig->chip.dead_luns;
+}
+
+static void leaf(struct rig *rig)
+{
+	rig->chip.fate = NULL;
+	rig_attach(rig);
+	rig_verify(rig);
+	rig_churn(rig, 4);
+	rig_pull_plug(rig);
+
+	rig_attach(rig);
+	rig_detach(rig);
+	rig_attach(rig);
+	rig_verify(rig);
+}
+
+static u64 search(const struct rig *start, u32 faults, u32 writes)
+{
+	u64 leaves = 0;
+
+	do {
+		char text[MAX_CHOICES + 1] = "";
+		struct rig rig;
+
+		for (u32 i = 0; i < path.length; i++)
+			text[i] = '0' + path.taken[i];
+		context("leaf %llu, path %s", leaves, text);
+
+		rig_copy(&rig, start);
+		rig.chip.choose = branch;
+		rig.chip.fate = fate;
+		path.faults_left = faults;
+		while (!script(&rig, writes) && path.faults_left)
+			;
+		leaf(&rig);
+		rig_exit(&rig);
+		leaves++;
+	} while (next_path());
+	return leaves;
+}
+
+static void search_disk(struct geometry geometry, bool blank, u32 faults, u32 writes)
+{
+	struct rig start;
+
+	rig_init(&start, &geometry, test_seed);
+	start.options.reserve = 5;
+	start.options.check = false;
+	if (!blank) {
+		rig_attach(&start);
+		rig_fill(&start);
+		rig_churn(&start, 300 + rnd(&start.seed, 100));
+		rig_pull_plug(&start);
+	}
+	note("%s %s, %s binding, %u writes, %u deep: %llu leaves", blank ? "blank" : "aged",
+	     geometry.mlc ? "MLC" : "SLC", geometry.persistent ? "persistent" : "non-persistent",
+	     writes, faults, search(&start, faults, writes));
+	rig_exit(&start);
+}
+
+static struct geometry small(bool mlc, bool persistent)
+{
+	return (struct geometry) {
+		.blocks = 28, .pages = mlc ? 16 : 8, .page_size = 512, .mlc = mlc,
+		.persistent = persistent,
+	};
+}
+
+TEST(any_one_fault_in_a_long_script_loses_nothing)
+{
+	search_disk(small(false, false), false, 1, 80);
+	search_disk(small(true, false), false, 1, 80);
+}
+
+TEST(any_two_faults_during_format_leave_a_disk)
+{
+	search_disk(small(false, false), true, 2, 1);
+}
+
+TEST(any_two_faults_lose_nothing)
+{
+	search_disk(small(false, false), false, 2, soak ? 12 : 3);
+}
+
+TEST(any_two_faults_lose_nothing_on_mlc)
+{
+	search_disk(small(true, !soak), false, 2, soak ? 6 : 3);
+}
