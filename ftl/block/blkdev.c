@@ -54,7 +54,8 @@ static int submit(struct mtd_blktrans_dev *blk, enum pnftl_request_type type, u6
 	int err;
 
 	spin_lock(&dev->response_lock);
-	bound_us = pnftl_response_bound(&dev->overheads, dev->guarantee_us, type, behind_commit);
+	bound_us = pnftl_response_bound(&dev->overheads, dev->guarantee_us, type,
+					pnftl_cache_state(&dev->committer, behind_commit));
 	spin_unlock(&dev->response_lock);
 
 	if (behind_commit)

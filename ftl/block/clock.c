@@ -5,6 +5,8 @@
  * configuration. None looks at what a request really did.
  */
 
+#include <linux/math64.h>
+
 #include "../disk/disk.h"
 #include "clock.h"
 
@@ -41,7 +43,6 @@ void pnftl_overheads_init(struct pnftl_overheads *over, const struct pnftl_mtd *
 	over->op_us[PNFTL_OP_PROGRAM] = common_us + mtd->xfer_us;
 	over->op_us[PNFTL_OP_ERASE] = common_us;
 	over->request_us = config->cpu_us;
-	over->lanes = lanes;
 }
 
 /**
@@ -85,12 +86,34 @@ u32 pnftl_wall_limit(const struct pnftl_overheads *over, u32 chip_us)
  * @over: the disk's
  * @guarantee_us: the lanes' largest on the chip clock, for each type of request
  * @type: of the call
- * @behind_commit: it has to wait for a timed commit
+ * @cache: what the call finds
+ *
+ * Lanes work side by side, so this is the longest series of requests that the
+ * call can wait for on any one of them; see disk.h.
  *
  * Return: microseconds.
  */
 u32 pnftl_response_bound(const struct pnftl_overheads *over, const u32 *guarantee_us,
-			 enum pnftl_request_type type, bool behind_commit)
+			 enum pnftl_request_type type, enum pnftl_cache cache)
 {
-	return 0;
+	u64 write_us = pnftl_wall_limit(over, guarantee_us[PNFTL_WRITE]);
+	u32 writes = cache == PNFTL_CACHE_CLEAN ? 0 : PNFTL_QUEUE_DEPTH;
+	/* A read ahead may be in the way of anything. */
+	u64 us = over->request_us + pnftl_wall_limit(over, guarantee_us[PNFTL_READ]);
+
+	if (type == PNFTL_WRITE)
+		writes = min(writes, 1U);
+	else
+		us += pnftl_wall_limit(over, guarantee_us[type]);
+	/* It writes zeros to the part of a page that it begins with. */
+	if (type == PNFTL_DISCARD)
+		writes++;
+	us += writes * write_us;
+
+	/* Idle steps, none longer than a write: one under way, and those that fall due. */
+	us += (1 + div_u64(us, PNFTL_STARVED_MS * USEC_PER_MSEC)) * write_us;
+
+	if (cache == PNFTL_CACHE_COMMITTING)
+		us += pnftl_response_bound(over, guarantee_us, PNFTL_FLUSH, PNFTL_CACHE_DIRTY);
+	return pnftl_clamp_us(us);
 }

@@ -15,6 +15,16 @@ enum pnftl_clock {
 	PNFTL_CLOCKS
 };
 
+/* The state of the write cache, as a call finds it. */
+enum pnftl_cache {
+	PNFTL_CACHE_CLEAN,
+	PNFTL_CACHE_DIRTY,
+	PNFTL_CACHE_COMMITTING,
+};
+
+/* Under unbroken load, idle work still gets one step so often. */
+#define PNFTL_STARVED_MS	100
+
 extern const char *const pnftl_clock_names[PNFTL_CLOCKS];
 extern const char *const pnftl_request_names[PNFTL_REQUEST_TYPES];
 
@@ -23,13 +33,11 @@ extern const char *const pnftl_request_names[PNFTL_REQUEST_TYPES];
  * @chip: for its times
  * @op_us: for each flash operation, by &enum pnftl_op
  * @request_us: once for a request
- * @lanes: how many share the bus and the CPU
  */
 struct pnftl_overheads {
 	const struct pnftl_chip *chip;
 	u32 op_us[PNFTL_OPS];
 	u32 request_us;
-	unsigned int lanes;
 };
 
 void pnftl_overheads_init(struct pnftl_overheads *over, const struct pnftl_mtd *mtd,
@@ -37,7 +45,7 @@ void pnftl_overheads_init(struct pnftl_overheads *over, const struct pnftl_mtd *
 u32 pnftl_wall_bound(const struct pnftl_overheads *over, const struct pnftl_request *rq);
 u32 pnftl_wall_limit(const struct pnftl_overheads *over, u32 chip_us);
 u32 pnftl_response_bound(const struct pnftl_overheads *over, const u32 *guarantee_us,
-			 enum pnftl_request_type type, bool behind_commit);
+			 enum pnftl_request_type type, enum pnftl_cache cache);
 
 static inline u32 pnftl_clamp_us(u64 us)
 {

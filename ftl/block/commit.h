@@ -3,7 +3,7 @@
 #ifndef PNFTL_COMMIT_H
 #define PNFTL_COMMIT_H
 
-#include <linux/types.h>
+#include "clock.h"
 
 struct pnftl_dev;
 
@@ -20,6 +20,15 @@ struct pnftl_committer {
 	unsigned long first_write;
 	unsigned long last_write;
 };
+
+/* @busy: someone else is the submitter, which can only be a commit. */
+static inline enum pnftl_cache pnftl_cache_state(const struct pnftl_committer *committer,
+						 bool busy)
+{
+	if (busy)
+		return PNFTL_CACHE_COMMITTING;
+	return READ_ONCE(committer->dirty) ? PNFTL_CACHE_DIRTY : PNFTL_CACHE_CLEAN;
+}
 
 int pnftl_committer_start(struct pnftl_dev *dev);
 void pnftl_committer_stop(struct pnftl_dev *dev);

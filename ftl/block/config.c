@@ -7,6 +7,7 @@
 #include <linux/string.h>
 #include <linux/time64.h>
 
+#include "../lane/lane.h"
 #include "config.h"
 
 #define DEFAULT_PATROL_S	(24 * 60 * 60)

@@ -28,11 +28,13 @@ void pnftl_status_unlock(struct pnftl_worker *worker)
 static void response_row(struct pnftl_dev *dev, enum pnftl_request_type type,
 			 struct pnftl_row *row)
 {
+	enum pnftl_cache cache = pnftl_cache_state(&dev->committer, mutex_is_locked(&dev->submit));
+
 	spin_lock(&dev->response_lock);
 	row->account = dev->responses[type];
-	row->guarantee_us = pnftl_response_bound(&dev->overheads, dev->guarantee_us, type, true);
-	row->next_us = pnftl_response_bound(&dev->overheads, dev->guarantee_us, type,
-					    mutex_is_locked(&dev->submit));
+	row->guarantee_us = pnftl_response_bound(&dev->overheads, dev->guarantee_us, type,
+						 PNFTL_CACHE_COMMITTING);
+	row->next_us = pnftl_response_bound(&dev->overheads, dev->guarantee_us, type, cache);
 	spin_unlock(&dev->response_lock);
 }
 

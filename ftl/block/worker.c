@@ -17,8 +17,6 @@
 #define GAP_MS		4
 /* After this long the lane takes the disk to be out of use. */
 #define QUIET_MS	100
-/* Under unbroken load, idle work still gets one step so often. */
-#define STARVED_MS	100
 
 static void host_kick(void *ctx, unsigned int lane)
 {
@@ -142,7 +140,7 @@ static u64 next_turn(struct pnftl_worker *worker)
 
 static bool starved(struct pnftl_worker *worker)
 {
-	return time_after_eq64(get_jiffies_64(), worker->last_idle + msecs_to_jiffies(STARVED_MS));
+	return time_after_eq64(get_jiffies_64(), after(worker->last_idle, PNFTL_STARVED_MS));
 }
 
 static int worker_main(void *data)

@@ -57,7 +57,7 @@ static const char *reason(int err)
 	}
 }
 
-static int halt(struct pnftl_lane *lane, int err)
+static int give_up(struct pnftl_lane *lane, int err)
 {
 	const struct pnftl_media *media = pnftl_lane_media(lane);
 
@@ -79,7 +79,7 @@ int pnftl_lane_claim(struct pnftl_lane *lane)
 		int err = step(lane);
 
 		if (err < 0)
-			return halt(lane, err);
+			return give_up(lane, err);
 	}
 	return 0;
 }
@@ -105,7 +105,7 @@ int pnftl_lane_recover(struct pnftl_lane *lane)
 	} while (more > 0);
 	seq->ftl->rq = rq;
 	if (more)
-		return halt(lane, more);
+		return give_up(lane, more);
 
 	lane->read_only = NULL;
 	return seq->scheme->prepare(seq->ftl, PNFTL_SERVING);
@@ -122,5 +122,5 @@ int pnftl_lane_cope(struct pnftl_lane *lane, int err)
 {
 	if (err == -EAGAIN)
 		return pnftl_lane_recover(lane);
-	return err ? halt(lane, err) : lane->seq.scheme->prepare(lane->seq.ftl, PNFTL_SERVING);
+	return err ? give_up(lane, err) : lane->seq.scheme->prepare(lane->seq.ftl, PNFTL_SERVING);
 }

@@ -4,7 +4,7 @@
  * resources there, and returns as pnftl_pool_failed() does.
  */
 
-#include <linux/bitops.h>
+#include <linux/bitmap.h>
 #include <linux/bug.h>
 #include <linux/errno.h>
 #include <linux/kernel.h>
