@@ -61,14 +61,24 @@ struct pnftl_lane *pnftl_lane_open(struct pnftl_chip *chip, const struct pnftl_r
 				   u32 wear_threshold, bool check)
 {
 	const struct pnftl_scheme *scheme = pnftl_scheme_find(root->layout.scheme);
-	struct pnftl_lane *lane;
-	int err;
 
-	if (!scheme) {
+	if (scheme)
+		return pnftl_lane_load(scheme, chip, root, wear_threshold, check);
+
+	if (root->layout.scheme == PNFTL_SCHEME_VOLUME)
+		pnftl_err(chip, "holds a flashvol volume, not a disk; use flashvol, or flash_erase to destroy it");
+	else
 		pnftl_err(chip, "formatted with scheme %u, which this release lacks; use a newer pnftl",
 			  root->layout.scheme);
-		return ERR_PTR(-EOPNOTSUPP);
-	}
+	return ERR_PTR(-EOPNOTSUPP);
+}
+
+/* As pnftl_lane_open(), for a caller that brings the @scheme. */
+struct pnftl_lane *pnftl_lane_load(const struct pnftl_scheme *scheme, struct pnftl_chip *chip,
+				   const struct pnftl_root *root, u32 wear_threshold, bool check)
+{
+	struct pnftl_lane *lane;
+	int err;
 
 	lane = kzalloc(sizeof(*lane), GFP_KERNEL);
 	if (!lane)

@@ -34,6 +34,8 @@ static inline struct pnftl_media *pnftl_lane_media(const struct pnftl_lane *lane
 /* open.c */
 struct pnftl_lane *pnftl_lane_open(struct pnftl_chip *chip, const struct pnftl_root *root,
 				   u32 wear_threshold, bool check);
+struct pnftl_lane *pnftl_lane_load(const struct pnftl_scheme *scheme, struct pnftl_chip *chip,
+				   const struct pnftl_root *root, u32 wear_threshold, bool check);
 void pnftl_lane_free(struct pnftl_lane *lane);
 
 /* recover.c */
