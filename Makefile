@@ -5,11 +5,14 @@
 
 export KDIR CHIP KERNEL TESTS SEED
 
-.PHONY: modules demo shell test soak lint clean help
+.PHONY: modules tools demo shell test soak lint clean help
 .NOTPARALLEL:
 
 modules:
 	+@tools/build-here
+
+tools:
+	+@tools/build-tools
 
 demo:
 	@tools/demo
@@ -33,6 +36,7 @@ clean:
 define HELP
 make          build the modules here, for the running kernel or for KDIR=DIR;
               ARCH and CROSS_COMPILE work as they do for the kernel
+make tools    build the commands into build/bin; CROSS_COMPILE works
 make demo     in QEMU, put FAT on the disk, age it and print the WCET table;
               CHIP=nandsim uses the kernel's simulator instead of ours
 make shell    a prompt in the demo's guest; KERNEL=6.1|6.12|6.12-rt for both

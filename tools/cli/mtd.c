@@ -1,0 +1,295 @@
+// SPDX-License-Identifier: GPL-2.0
+/* /dev/mtdN as a chip. */
+
+#include <errno.h>
+#include <fcntl.h>
+#include <glob.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+#include <unistd.h>
+
+#include <linux/kernel.h>
+#include <linux/major.h>
+#include <mtd/mtd-user.h>
+
+#include "cli.h"
+#include "mtd.h"
+
+#define CLASS	"/sys/class/mtd/mtd"
+
+char *cli_read_text(const char *fmt, ...)
+{
+	char path[PATH_MAX], *text = NULL;
+	ssize_t length;
+	size_t size = 0;
+	va_list args;
+	FILE *file;
+
+	va_start(args, fmt);
+	vsnprintf(path, sizeof(path), fmt, args);
+	va_end(args);
+
+	file = fopen(path, "re");
+	if (!file)
+		return NULL;
+	length = getdelim(&text, &size, '\0', file);
+	fclose(file);
+	if (length <= 0) {
+		free(text);
+		return NULL;
+	}
+	if (text[length - 1] == '\n')
+		text[length - 1] = '\0';
+	return text;
+}
+
+static u64 attribute(const char *directory, const char *name)
+{
+	char *text = cli_read_text("%s/%s", directory, name);
+	u64 value = text ? strtoull(text, NULL, 0) : 0;
+
+	free(text);
+	return value;
+}
+
+static int plain_number(const char *text)
+{
+	size_t digits = strspn(text, "0123456789");
+
+	return digits && digits < 8 && !text[digits] ? atoi(text) : -1;
+}
+
+static int find_by_name(const char *wanted)
+{
+	int found = -1;
+	glob_t all;
+
+	if (glob(CLASS "*", 0, NULL, &all))
+		return -1;
+	for (size_t i = 0; i < all.gl_pathc; i++) {
+		int number = plain_number(all.gl_pathv[i] + strlen(CLASS));
+		char *name = cli_read_text(CLASS "%d/name", number);
+
+		if (name && !strcmp(name, wanted)) {
+			if (found >= 0)
+				cli_die("mtd%d and mtd%d are both named '%s'; give a number", found,
+					number, wanted);
+			found = number;
+		}
+		free(name);
+	}
+	globfree(&all);
+	return found;
+}
+
+int cli_mtd_find(const char *text)
+{
+	int number = plain_number(text + (strncmp(text, "mtd", 3) ? 0 : 3));
+	struct stat st;
+	char *name;
+
+	if (!stat(text, &st) && S_ISCHR(st.st_mode))
+		return major(st.st_rdev) == MTD_CHAR_MAJOR ? (int)minor(st.st_rdev) / 2 : -1;
+
+	name = cli_read_text(CLASS "%d/name", number);
+	if (!name)
+		return find_by_name(text);
+	free(name);
+	return number;
+}
+
+/* What an MTD covers of the device that it belongs to. */
+struct extent {
+	char *device;
+	u64 start;
+	u64 end;
+};
+
+/* In sysfs, a partition is in its parent's directory, or else in DEVICE/mtd. */
+static struct extent extent_of(int number)
+{
+	char *link = cli_format(CLASS "%d", number), *slash;
+	struct extent extent = { realpath(link, NULL), 0, attribute(link, "size") };
+
+	while (extent.device && (slash = strrchr(extent.device, '/')) &&
+	       !strncmp(slash, "/mtd", 4)) {
+		extent.start += attribute(extent.device, "offset");
+		*slash = '\0';
+	}
+	extent.end += extent.start;
+	free(link);
+	return extent;
+}
+
+static bool overlap(int first, int second)
+{
+	struct extent a = extent_of(first), b = extent_of(second);
+	/* MTDs without a device all land in one directory, and have nothing in common. */
+	bool shared = a.device && b.device && !strcmp(a.device, b.device) &&
+		      !strstr(a.device, "/virtual") && a.start < b.end && b.start < a.end;
+
+	free(a.device);
+	free(b.device);
+	return first == second || shared;
+}
+
+char *cli_mtd_user(int number)
+{
+	char *user = NULL;
+	glob_t all;
+
+	glob("/sys/block/pnftl*/pnftl/mtd_num", 0, NULL, &all);
+	glob("/sys/class/ubi/ubi*/mtd_num", GLOB_APPEND, NULL, &all);
+	for (size_t i = 0; i < all.gl_pathc && !user; i++) {
+		const char *path = all.gl_pathv[i];
+		const char *name = strstr(path, "/pnftl") ?: strstr(path, "/ubi/") + strlen("/ubi");
+		char *text = cli_read_text("%s", path);
+
+		if (text && overlap(number, plain_number(text)))
+			user = cli_format("%.*s", (int)strcspn(name + 1, "/"), name + 1);
+		free(text);
+	}
+	globfree(&all);
+	return user;
+}
+
+static struct cli_mtd *to_mtd(struct pnftl_chip *chip)
+{
+	return container_of(chip, struct cli_mtd, chip);
+}
+
+static u64 address(const struct pnftl_chip *chip, u32 block, u32 page)
+{
+	return ((u64)block * chip->block_pages + page) * chip->page_size;
+}
+
+static int whole_page(const struct pnftl_chip *chip, ssize_t done)
+{
+	return done == chip->page_size ? 0 : done < 0 ? -errno : -EREMOTEIO;
+}
+
+/* read(2) hides the ECC's verdict, which then shows only in the MTD's counts. */
+static int read_and_count(struct cli_mtd *mtd, u64 at, void *buf)
+{
+	struct mtd_ecc_stats before, after;
+	int err;
+
+	if (ioctl(mtd->fd, ECCGETSTATS, &before))
+		return -errno;
+	err = whole_page(&mtd->chip, pread(mtd->fd, buf, mtd->chip.page_size, at));
+	if (err)
+		return err;
+	if (ioctl(mtd->fd, ECCGETSTATS, &after))
+		return -errno;
+	return after.failed != before.failed ? -EBADMSG : 0;
+}
+
+static int mtd_read(struct pnftl_chip *chip, u32 block, u32 page, void *buf)
+{
+	struct cli_mtd *mtd = to_mtd(chip);
+#ifdef MEMREAD
+	struct mtd_read_req req = {
+		.start = address(chip, block, page),
+		.len = chip->page_size,
+		.usr_data = (uintptr_t)buf,
+	};
+
+	if (mtd->has_memread) {
+		if (!ioctl(mtd->fd, MEMREAD, &req))
+			return 0;
+		if (errno != ENOTTY && errno != EOPNOTSUPP)
+			return -errno;
+		mtd->has_memread = false;
+	}
+#endif
+	return read_and_count(mtd, address(chip, block, page), buf);
+}
+
+static int mtd_program(struct pnftl_chip *chip, u32 block, u32 page, const void *buf)
+{
+	return whole_page(chip, pwrite(to_mtd(chip)->fd, buf, chip->page_size,
+				       address(chip, block, page)));
+}
+
+static int mtd_erase(struct pnftl_chip *chip, u32 block)
+{
+	struct erase_info_user64 erase = { address(chip, block, 0), address(chip, 1, 0) };
+
+	return ioctl(to_mtd(chip)->fd, MEMERASE64, &erase) ? -errno : 0;
+}
+
+/* The ioctl does not tell the driver's own blocks from bad ones. */
+static int mtd_mark(struct pnftl_chip *chip, u32 block)
+{
+	u64 at = address(chip, block, 0);
+	int bad = ioctl(to_mtd(chip)->fd, MEMGETBADBLOCK, &at);
+
+	return bad < 0 ? -errno : bad ? PNFTL_MARK_BAD : PNFTL_MARK_GOOD;
+}
+
+static int mtd_mark_bad(struct pnftl_chip *chip, u32 block)
+{
+	u64 at = address(chip, block, 0);
+
+	return ioctl(to_mtd(chip)->fd, MEMSETBADBLOCK, &at) ? -errno : 0;
+}
+
+static const struct pnftl_chip_ops mtd_ops = {
+	.read		= mtd_read,
+	.program	= mtd_program,
+	.erase		= mtd_erase,
+	.mark		= mtd_mark,
+	.mark_bad	= mtd_mark_bad,
+};
+
+void cli_mtd_open(struct cli_mtd *mtd, const char *text, bool writable)
+{
+	int number = cli_mtd_find(text);
+	struct mtd_info_user info;
+	char *path;
+	off_t size;
+
+	if (number < 0)
+		cli_die("%s: no such MTD; give /dev/mtdN, or a number or a name from /proc/mtd",
+			text);
+
+	path = text[0] == '/' && !access(text, F_OK) ? cli_format("%s", text) :
+						       cli_format("/dev/mtd%d", number);
+	*mtd = (struct cli_mtd) {
+		.chip = { .ops = &mtd_ops, .name = path },
+		.fd = open(path, (writable ? O_RDWR : O_RDONLY) | O_CLOEXEC),
+		.number = number,
+		.has_memread = true,
+	};
+	if (mtd->fd < 0)
+		cli_die("%s: cannot open it%s: %s", path, writable ? " for writing" : "",
+			strerror(errno));
+
+	/* MEMGETINFO has only 32 bits for the size. */
+	size = lseek(mtd->fd, 0, SEEK_END);
+	if (size < 0 || ioctl(mtd->fd, MEMGETINFO, &info))
+		cli_die("%s: cannot learn its geometry: %s", path, strerror(errno));
+	if (!mtd_type_is_nand_user(&info) || !info.erasesize)
+		cli_die("%s: not NAND flash; choose another MTD from /proc/mtd", path);
+
+	mtd->chip.page_size = info.writesize;
+	mtd->chip.block_pages = info.erasesize / info.writesize;
+	mtd->chip.blocks = size / info.erasesize;
+	mtd->spare_size = info.oobsize;
+	mtd->mlc = info.type == MTD_MLCNANDFLASH;
+#ifdef MTD_SLC_ON_MLC_EMULATION
+	mtd->mlc &= !(info.flags & MTD_SLC_ON_MLC_EMULATION);
+#endif
+	mtd->name = cli_read_text(CLASS "%d/name", number) ?: cli_format("mtd%d", number);
+}
+
+void cli_mtd_close(struct cli_mtd *mtd)
+{
+	close(mtd->fd);
+	free((char *)mtd->chip.name);
+	free(mtd->name);
+}

@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * /dev/mtdN as a chip. It uses the ioctls themselves, since libmtd's reads do not
+ * say what the ECC found.
+ */
+#ifndef CLI_MTD_H
+#define CLI_MTD_H
+
+#include "ftl/media/flash.h"
+
+/**
+ * struct cli_mtd - an open MTD
+ * @chip: its geometry and calls; times, LUNs and pairing are left as zero
+ * @fd: its character device
+ * @number: its number
+ * @name: its name, which may be any bytes
+ * @spare_size: spare bytes of a page
+ * @mlc: its driver says that its pages are paired
+ * @has_memread: the kernel reports ECC results for each read
+ */
+struct cli_mtd {
+	struct pnftl_chip chip;
+	int fd;
+	int number;
+	char *name;
+	u32 spare_size;
+	bool mlc;
+	bool has_memread;
+};
+
+/* The number of the MTD that is given as /dev/mtd3, mtd3, 3 or its name; or -1. */
+int cli_mtd_find(const char *text);
+/* Dies, with the cause, unless @text is an MTD of NAND flash that can be opened. */
+void cli_mtd_open(struct cli_mtd *mtd, const char *text, bool writable);
+void cli_mtd_close(struct cli_mtd *mtd);
+/* The name of a pnftl disk or a UBI device on it, or on an MTD that overlaps it; or NULL. */
+char *cli_mtd_user(int number);
+
+/* The contents of a small file, as in sysfs, without the last newline; or NULL. */
+__printf(1, 2) char *cli_read_text(const char *fmt, ...);
+
+#endif
