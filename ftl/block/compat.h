@@ -12,6 +12,10 @@
 extern struct mutex mtd_table_mutex;
 struct mtd_info *__mtd_next_device(int i);
 
+#define pnftl_for_each_mtd(info)					\
+	for (struct mtd_info *info = __mtd_next_device(0); info;	\
+	     info = __mtd_next_device(info->index + 1))
+
 /*
  * References to an MTD and to its partitions. Since a kref replaced usecount,
  * those to a master are counted only with CONFIG_MTD_PARTITIONED_MASTER.

@@ -30,10 +30,6 @@ static bool loaded;
 #define for_each_slot(pos) \
 	for (struct slot *pos = slots; pos < slots + nr_slots; pos++)
 
-#define for_each_mtd(info)						\
-	for (struct mtd_info *info = __mtd_next_device(0); info;	\
-	     info = __mtd_next_device(info->index + 1))
-
 static bool wants(const struct slot *slot, const struct mtd_info *info)
 {
 	if (slot->config.number >= 0)
@@ -128,7 +124,7 @@ static void pnftl_remove_dev(struct mtd_blktrans_dev *blk)
 static bool any_in_use(void)
 {
 	for_each_slot(slot)
-		for_each_mtd(info)
+		pnftl_for_each_mtd(info)
 			if (wants(slot, info) && pnftl_mtd_in_use(info))
 				return true;
 	return false;
@@ -141,7 +137,7 @@ static int start_slots(void)
 	int err;
 
 	for_each_slot(slot) {
-		for_each_mtd(info) {
+		pnftl_for_each_mtd(info) {
 			err = wants(slot, info) ? claim(slot, info) : 0;
 			if (err)
 				return err;

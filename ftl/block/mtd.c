@@ -120,25 +120,6 @@ static int is_ubi(struct device *dev, void *unused)
 	return dev->class && !strcmp(dev->class->name, "ubi");
 }
 
-/**
- * pnftl_mtd_in_use() - whether anyone is known to hold an MTD
- * @info: the MTD
- *
- * Kernels that do not count a master's users make UBI its child in sysfs.
- *
- * Return: true if so.
- */
-bool pnftl_mtd_in_use(struct mtd_info *info)
-{
-	if (pnftl_mtd_users(info))
-		return true;
-	for (; info; info = info->parent)
-		if (device_is_registered(&info->dev) &&
-		    device_for_each_child(&info->dev, NULL, is_ubi))
-			return true;
-	return false;
-}
-
 /* What an MTD covers of its master, which is more than its size if it emulates SLC. */
 static u64 extent(struct mtd_info *info)
 {
@@ -158,6 +139,28 @@ bool pnftl_mtd_overlap(struct mtd_info *a, struct mtd_info *b)
 
 	return mtd_get_master(a) == mtd_get_master(b) &&
 	       a_start < b_start + extent(b) && b_start < a_start + extent(a);
+}
+
+/**
+ * pnftl_mtd_in_use() - whether anyone is known to hold an MTD, or a part of it
+ * @info: the MTD
+ *
+ * A larger MTD's count includes the users of its other partitions, so it says
+ * nothing, and a master's may not be kept at all. UBI shows in sysfs regardless.
+ *
+ * Return: true if so.
+ */
+bool pnftl_mtd_in_use(struct mtd_info *info)
+{
+	pnftl_for_each_mtd(other) {
+		if (!pnftl_mtd_overlap(info, other))
+			continue;
+		if (extent(other) <= extent(info) && pnftl_mtd_users(other))
+			return true;
+		if (device_for_each_child(&other->dev, NULL, is_ubi))
+			return true;
+	}
+	return false;
 }
 
 /**

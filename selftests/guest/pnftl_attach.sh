@@ -36,8 +36,8 @@ bad_options_are_refused() {
 	expect_untouched_refusal 'no value' "mtd=$MTD,ro=0"
 	expect_untouched_refusal 'give one' "mtd=$MTD,capacity=50,max_write_us=9000"
 	expect_untouched_refusal 'number or name' mtd=,ro
-	expect_untouched_refusal 'blank.*format' "mtd=$MTD,format=never"
-	expect_untouched_refusal 'blank' "mtd=$MTD,ro"
+	expect_untouched_refusal 'no pnftl disk.*format=never' "mtd=$MTD,format=never"
+	expect_untouched_refusal 'no pnftl disk' "mtd=$MTD,ro"
 	# A bad option must not cost the MTD before it a format, either.
 	expect_untouched_refusal 'colour' "mtd=$MTD" "mtd=other,colour=blue"
 }
@@ -72,7 +72,7 @@ newer_format_is_refused() {
 	attach
 	rmmod pnftl
 	size=$(mtd_attribute erasesize)
-	for ((block = 0; block < 32; block++)); do
+	for ((block = 0; block < 60; block++)); do
 		dd if="/dev/mtd$MTD" of="$WORK/page" bs="$PAGE" count=1 \
 			skip=$((block * size / PAGE)) status=none
 		cmp -s -n 8 "$WORK/page" <(printf 'pnftl\0\r\n') || continue
@@ -91,6 +91,14 @@ mtd_that_ubi_holds_is_refused() {
 	flash_erase --quiet "/dev/mtd$MTD" 0 60
 	flash_erase --quiet "/dev/mtd$MTD" $((64 * $(mtd_attribute erasesize))) 60
 	expect_untouched_refusal 'in use|using' "mtd=$MTD"
+}
+
+mtd_whose_partition_is_in_use_is_refused() {
+	load_chip
+	add_partition inner 0 48
+	exec 3<"/dev/mtd$MTD"
+	expect_untouched_refusal 'in use' mtd=onfi_sim,format=always
+	exec 3<&-
 }
 
 mtd_that_another_disk_holds_is_refused() {
@@ -221,6 +229,7 @@ add_case foreign_data_is_refused 0
 add_case foreign_data_is_refused 3200
 add_case newer_format_is_refused
 add_case mtd_that_ubi_holds_is_refused
+add_case mtd_whose_partition_is_in_use_is_refused
 add_case mtd_that_another_disk_holds_is_refused
 add_case unnamed_mtd_is_left_alone
 add_case late_mtd_is_attached_when_it_appears

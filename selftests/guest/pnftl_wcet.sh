@@ -91,7 +91,8 @@ aged_writes_keep_their_bounds() {
 	expect "the number of erases" "$(chip_stat erases)" -gt 0
 
 	expect "the count" "$(wcet write chip count)" -ge $((writes * 99 / 100))
-	expect "the count" "$(wcet write chip count)" -le $writes
+	# A timed commit can come in the middle of a page, and make two writes of it.
+	expect "the count" "$(wcet write chip count)" -le $((writes * 101 / 100))
 	expect_attribute host_pages_written -eq $((host + $(wcet write chip count)))
 	sleep 5
 	expect_attribute flash_pages_written -eq $((flash + $(chip_stat programs)))
