@@ -13,6 +13,14 @@
 
 #include "lun.h"
 
+/* More cleared bits in a spare area are somebody's data, such as a cleanmarker. */
+#define MAX_SPARE_FLIPS	4
+
+static u32 cleared_bits(const u8 *bytes, u32 len)
+{
+	return len * BITS_PER_BYTE - memweight(bytes, len);
+}
+
 /* Reads a page's spare area, and its data too if @whole, to their places in @buf. */
 static int read_raw(struct onfi_lun *lun, u32 page, u8 *buf, bool whole)
 {
@@ -48,7 +56,8 @@ static int otherwise_erased(struct onfi_lun *lun, u32 block, u8 *buf)
 {
 	const struct onfi_package *package = onfi_package_of(lun);
 	const struct onfi_geometry *geometry = &package->geometry;
-	u32 size = geometry->page_size + geometry->spare_size;
+	u32 max_flips = lun->chip.ecc.strength * lun->chip.ecc.steps;
+	u8 *spare = buf + geometry->page_size;
 	u32 page;
 	int err;
 
@@ -56,9 +65,9 @@ static int otherwise_erased(struct onfi_lun *lun, u32 block, u8 *buf)
 		err = read_raw(lun, block * geometry->pages + page, buf, true);
 		if (err)
 			return err;
-		lift_marks(package, buf + geometry->page_size);
-		if (size * BITS_PER_BYTE - memweight(buf, size) >
-		    lun->chip.ecc.strength * lun->chip.ecc.steps)
+		lift_marks(package, spare);
+		if (cleared_bits(buf, geometry->page_size) > max_flips ||
+		    cleared_bits(spare, geometry->spare_size) > MAX_SPARE_FLIPS)
 			return 0;
 	}
 	return 1;

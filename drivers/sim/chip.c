@@ -262,7 +262,7 @@ void sim_chip_start(struct sim_chip *chip, struct sim_target *target)
 		 (NSEC_PER_USEC / 100);
 
 	lun->deadline = chip->hurried ? 0 : ktime_add_ns(ktime_get(), ns);
-	if (lun->hangs && state < SIM_L_RESETTING) {
+	if (lun->hangs && state != SIM_L_RESETTING) {
 		lun->hangs--;
 		lun->deadline = KTIME_MAX;
 	}

@@ -1,0 +1,215 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# onfi_sim alone, driven cycle by cycle: its commands, each of its rules, and
+# its guards.
+#
+# test: 6.12
+# soak: 6.1 debug
+
+# shellcheck source=selftests/guest/lib/onfi.sh
+. "$(dirname "$0")/lib/onfi.sh"
+
+START='ce=0 cmd=ff wait=0'
+# The first pages of LUN 0 and of LUN 1.
+A=$(address 0) ROW_A=$(row 0)
+B=$(address 2048) ROW_B=$(row 2048)
+BOTH_READ="cmd=00 $A cmd=30 cmd=00 $B cmd=30 wait=0"
+
+# Hosts that each break one rule, once. "hang" keeps LUN 0 busy for them.
+declare -A BREAKERS=(
+	[no_reset]='ce=0 cmd=90'
+	[unknown_command]="$START cmd=31"
+	[stray_command]="$START cmd=60 $ROW_A cmd=78"
+	[stray_address]="$START cmd=70 addr=0"
+	[stray_data]="$START write=0"
+	[bad_address]="$START cmd=60 $(row 4096)"
+	[data_overrun]="$START cmd=00 $(address 0 2110) cmd=30 wait=0 read=3"
+	[target_busy]="hang $START cmd=ec addr=0 cmd=78"
+	[target_not_idle]="hang $START cmd=60 $ROW_A cmd=d0 cmd=90"
+	[lun_busy]="hang $START cmd=60 $ROW_A cmd=d0 cmd=00 $A"
+	[no_multi_lun]="hang $START cmd=60 $ROW_A cmd=d0 cmd=00 $B"
+	[ambiguous_status]="$START $BOTH_READ cmd=70"
+	[ambiguous_output]="$START $BOTH_READ read=1"
+	[output_while_busy]="hang $START cmd=00 $A cmd=30 read=1"
+	[register_empty]="$START cmd=00 read=1"
+	[register_cleared]="$START cmd=00 $A cmd=30 wait=0 cmd=80 $B cmd=10 wait=0
+		cmd=78 $ROW_A read=1 cmd=00 read=1"
+	[stale_column]="$START $BOTH_READ cmd=78 $ROW_A read=1 cmd=05 addr=0 addr=0 cmd=e0
+		read=1 cmd=78 $ROW_B read=1 cmd=00 read=1"
+	[wp_while_busy]="hang $START cmd=60 $ROW_A cmd=d0 protect=1"
+	[not_selected]='cmd=ff'
+	[wrong_width]="$START cmd=70 read16=1"
+	[too_fast]="$START mode=1 cmd=70"
+)
+
+# expect_cycles BYTES STEP...
+expect_cycles() {
+	expect "what '${*:2}' read" "$(cycles "${@:2}")" = "$1"
+}
+
+# break_rule RULE: on a chip that has just been turned on.
+break_rule() {
+	local steps=${BREAKERS[$1]-}
+
+	[[ -n $steps ]] || fail "no host breaks $1"
+	cycles 'ce=ff mode=0 protect=0' >/dev/null
+	[[ $steps != hang* ]] || inject hang 0
+	cycles "${steps#hang}" >/dev/null
+	expect "what was broken" "$(grep -v ' 0$' "$SIM/rules")" = "$1 1"
+	expect_stat protocol_errors -eq 1
+	inject cut 0
+	inject power
+	echo 0 >"$SIM/stats"
+}
+
+counts_each_rule_by_name() {
+	local rule rules
+
+	load_sim
+	mapfile -t rules <"$SIM/rules"
+	for rule in "${rules[@]% *}"; do
+		[[ $rule != no_multi_lun ]] || continue
+		break_rule "$rule"
+		echo "caught $rule"
+	done
+}
+
+logs_overlap_on_a_chip_that_has_none() {
+	load_sim multi_lun=0
+	mark_log
+	break_rule no_multi_lun
+	expect_logged 'protocol error: no_multi_lun'
+}
+
+identifies_itself() {
+	load_sim
+	expect_cycles '4f 4e 46 49' "$START cmd=90 addr=20 read=4"
+	# The page size, from the third copy of the parameter page.
+	expect_cycles '4f 4e 46 49 00 08 00 00' \
+		'cmd=ec addr=0 wait=0 read=4 cmd=05 addr=50 addr=2 cmd=e0 read=4'
+	expect_cycles 'ff ff' 'ce=1 cmd=90 addr=0 read=2'
+}
+
+keeps_a_timing_mode_that_it_has_until_a_reset() {
+	local set='cmd=ef addr=1 write=MODE write=0 write=0 write=0 wait=0'
+	local get='cmd=ee addr=1 wait=0 read=1'
+
+	load_sim t_cycle=30
+	expect_cycles '03 03 00' "$START ${set/MODE/3} $get ${set/MODE/4} $get $START $get"
+}
+
+programs_reads_and_erases_with_column_changes() {
+	local read="cmd=00 $(address 0 1) cmd=30 wait=0 read=2 cmd=70 read=1 cmd=00 read=1
+		cmd=05 addr=2 addr=8 cmd=e0 read=1"
+
+	load_sim
+	expect_cycles e0 "$START cmd=80 $A write=1 write=2 write=3 write=4" \
+		'cmd=85 addr=2 addr=8 write=5a cmd=10 wait=0 cmd=70 read=1'
+	expect_cycles '02 03 e0 04 5a' "$read"
+	expect_cycles 'ff ff e0 ff ff' "cmd=60 $ROW_A cmd=d0 wait=0 $read"
+}
+
+counts_columns_in_words_on_a_wide_bus() {
+	load_sim bus_width=16
+	expect_cycles '78 56' "$START cmd=80 $A write16=1234 write16=5678 cmd=10 wait=0" \
+		"cmd=00 $(address 0 1) cmd=30 wait=0 read16=1"
+}
+
+gives_each_lun_its_own_status() {
+	load_sim
+	inject hang 0
+	inject fail_erase 2
+	cycles "$START cmd=60 $ROW_A cmd=d0 cmd=60 $ROW_B cmd=d0" >/dev/null
+	expect_failure cycles wait=0
+	expect_cycles '80 e1' "cmd=78 $ROW_A read=1 cmd=78 $ROW_B read=1"
+	expect_stat max_busy_luns -eq 2
+}
+
+ignores_writes_under_wp() {
+	load_sim
+	expect_cycles '60 ff' "$START protect=1 cmd=80 $A write=0 cmd=10 cmd=70 read=1" \
+		"cmd=00 $A cmd=30 wait=0 read=1"
+	expect_chip_unwritten
+}
+
+cut_spoils_every_busy_lun() {
+	load_sim
+	inject hang 0
+	inject cut 2
+	expect_cycles ff "$START cmd=80 $A write=0 cmd=10 cmd=60 $ROW_B cmd=d0" \
+		"cmd=78 $ROW_A read=1"
+	inject power
+	cycles "$START cmd=00 $A cmd=30 wait=0 cmd=00 $B cmd=30 wait=0" \
+		"cmd=00 $(address 1) cmd=30 wait=0" >/dev/null
+	expect_stat reads -eq 3
+	expect_stat unreliable_reads -eq 2
+}
+
+counts_programs_out_of_order() {
+	local steps="$START cmd=80 $(address 1) cmd=10 wait=0 cmd=80 $A cmd=10 wait=0"
+
+	load_sim reprogram="$1"
+	cycles "$steps" >/dev/null
+	expect_stat sao_violations -eq $((1 - $1))
+}
+
+# torn_page_varies PERSISTENT OPERATOR: compares its different values with one.
+torn_page_varies() {
+	local i values steps=''
+
+	load_sim persistent="$1" seed=7
+	inject cut 1
+	cycles "$START cmd=80 $A write=0 cmd=10" >/dev/null
+	inject power
+	for ((i = 0; i < 20; i++)); do
+		steps+=" cmd=00 $A cmd=30 wait=0 read=1"
+	done
+	values=$(cycles "$START$steps" | tr ' ' '\n' | sort -u | wc -l)
+	expect "the number of values" "$values" "$2" 1
+}
+
+refuses_bad_parameters() {
+	local parameter
+
+	for parameter in targets=5 luns=0 page_size=3000 bus_width=9 bits_per_cell=3 \
+		t_prog=70000 bad_blocks=128 board=none id_bytes=1,2 spare_size=63; do
+		mark_log
+		expect_failure load_sim "$parameter"
+		expect_logged "onfi_sim: ${parameter%=*} "
+	done
+}
+
+refuses_bad_commands() {
+	local command
+
+	load_sim
+	for command in '' nonsense cut 'cut x' 'cut -1' 'power 1' 'flip 1' \
+		'flip 4096 1' 'spoil 4096' 'hang 2' 'protect 2' 'fail_erase 1 2 3'; do
+		mark_log
+		expect_failure inject "$command"
+		expect_logged "inject: .*${command%% *}"
+	done
+	for command in cmd cmd=100 ce=4 read=101 jump=1; do
+		mark_log
+		expect_failure cycles "$command"
+		expect_logged "cycles: .*${command%=*}"
+	done
+}
+
+add_case logs_overlap_on_a_chip_that_has_none
+add_case counts_each_rule_by_name
+add_case identifies_itself
+add_case keeps_a_timing_mode_that_it_has_until_a_reset
+add_case programs_reads_and_erases_with_column_changes
+add_case counts_columns_in_words_on_a_wide_bus
+add_case gives_each_lun_its_own_status
+add_case ignores_writes_under_wp
+add_case cut_spoils_every_busy_lun
+add_case counts_programs_out_of_order 0
+add_case counts_programs_out_of_order 1
+add_case torn_page_varies 0 -gt
+add_case torn_page_varies 1 -eq
+add_case refuses_bad_parameters
+add_case refuses_bad_commands
+run_cases
