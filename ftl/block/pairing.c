@@ -11,25 +11,6 @@
 
 #define REMEDY	"look up its paired pages in the datasheet, and give pairing=dist3, dist6 or none"
 
-static u32 dist3_lower(u32 page, u32 pages)
-{
-	if (page == 2 || page == pages - 1)
-		return page - 2;
-	return page && page % 2 == 0 ? page - 3 : page;
-}
-
-/* dist6 is dist3 on runs of two pages. */
-static bool fill_named(u16 *lower, u32 pages, enum pnftl_pairing pairing)
-{
-	u32 run = pairing == PNFTL_PAIRING_DIST6 ? 2 : 1;
-
-	if (pages % (2 * run) || pages < 4 * run)
-		return false;
-	for (u32 page = 0; page < pages; page++)
-		lower[page] = dist3_lower(page / run, pages / run) * run + page % run;
-	return true;
-}
-
 static int paired_page(struct mtd_info *mtd, int pair, int group)
 {
 	struct mtd_pairing_info info = { .pair = pair, .group = group };
@@ -101,7 +82,7 @@ int pnftl_pairing_init(struct pnftl_chip *chip, struct mtd_info *mtd,
 	chip->lower = lower;
 
 	if (pairing != PNFTL_PAIRING_AUTO) {
-		if (fill_named(lower, chip->block_pages, pairing))
+		if (pnftl_pair_pages(lower, chip->block_pages, pairing == PNFTL_PAIRING_DIST6))
 			return 0;
 		pnftl_err(chip, "that pairing does not fit blocks of %u pages; " REMEDY,
 			  chip->block_pages);

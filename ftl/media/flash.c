@@ -50,6 +50,32 @@ void pnftl_flash_exit(struct pnftl_flash *flash)
 	kfree(flash->safe);
 }
 
+static u32 dist3_lower(u32 page, u32 pages)
+{
+	if (page == 2 || page == pages - 1)
+		return page - 2;
+	return page && page % 2 == 0 ? page - 3 : page;
+}
+
+/**
+ * pnftl_pair_pages() - fill in a chip's table of lower pages for dist3 or dist6
+ * @lower: the table
+ * @pages: in a block
+ * @dist6: which is dist3 on runs of two pages
+ *
+ * Return: false if that pairing does not fit such a block.
+ */
+bool pnftl_pair_pages(u16 *lower, u32 pages, bool dist6)
+{
+	u32 run = dist6 ? 2 : 1;
+
+	if (pages % (2 * run) || pages < 4 * run)
+		return false;
+	for (u32 page = 0; page < pages; page++)
+		lower[page] = dist3_lower(page / run, pages / run) * run + page % run;
+	return true;
+}
+
 static int count(struct pnftl_flash *flash, enum pnftl_op op, int err)
 {
 	flash->ops[op]++;

@@ -106,6 +106,8 @@ static inline u32 pnftl_lower_page(const struct pnftl_chip *chip, u32 page)
 	return chip->lower ? chip->lower[page] : page;
 }
 
+bool pnftl_pair_pages(u16 *lower, u32 pages, bool dist6);
+
 int pnftl_flash_init(struct pnftl_flash *flash, struct pnftl_chip *chip,
 		     u32 first_block);
 void pnftl_flash_exit(struct pnftl_flash *flash);

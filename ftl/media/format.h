@@ -32,7 +32,7 @@
 
 enum pnftl_scheme_id {
 	PNFTL_SCHEME_PAGE = 1,
-	PNFTL_SCHEME_VOLUME = 3,	/* no disk: see tools/libflashvol/remap.c */
+	PNFTL_SCHEME_VOLUME = 3,	/* no disk: see tools/libflashvol/scheme.h */
 };
 
 /**

@@ -9,7 +9,8 @@
 /* What a byte adds to the CRC when that many more follow it. */
 static u32 effect[STEP][256];
 
-static void fill_effects(void)
+/* Before main(), since the users of a library may have threads. */
+static void __attribute__((constructor)) fill_effects(void)
 {
 	for (u32 byte = 0; byte < 256; byte++) {
 		u32 crc = byte;
@@ -25,9 +26,6 @@ static void fill_effects(void)
 u32 crc32_le(u32 crc, const void *data, size_t bytes)
 {
 	const u8 *p = data;
-
-	if (!effect[0][1])
-		fill_effects();
 
 	for (; bytes >= STEP; bytes -= STEP, p += STEP)
 		crc = effect[7][p[0] ^ (u8)crc] ^ effect[6][p[1] ^ (u8)(crc >> 8)] ^

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* /dev/mtdN as a chip. */
+/* Finding and opening an MTD, and who else has it. */
 
 #include <errno.h>
 #include <fcntl.h>
@@ -7,14 +7,12 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
 #include <linux/kernel.h>
 #include <linux/major.h>
-#include <mtd/mtd-user.h>
 
 #include "cli.h"
 #include "mtd.h"
@@ -157,101 +155,11 @@ char *cli_mtd_user(int number)
 	return user;
 }
 
-static struct cli_mtd *to_mtd(struct pnftl_chip *chip)
-{
-	return container_of(chip, struct cli_mtd, chip);
-}
-
-static u64 address(const struct pnftl_chip *chip, u32 block, u32 page)
-{
-	return ((u64)block * chip->block_pages + page) * chip->page_size;
-}
-
-static int whole_page(const struct pnftl_chip *chip, ssize_t done)
-{
-	return done == chip->page_size ? 0 : done < 0 ? -errno : -EREMOTEIO;
-}
-
-/* read(2) hides the ECC's verdict, which then shows only in the MTD's counts. */
-static int read_and_count(struct cli_mtd *mtd, u64 at, void *buf)
-{
-	struct mtd_ecc_stats before, after;
-	int err;
-
-	if (ioctl(mtd->fd, ECCGETSTATS, &before))
-		return -errno;
-	err = whole_page(&mtd->chip, pread(mtd->fd, buf, mtd->chip.page_size, at));
-	if (err)
-		return err;
-	if (ioctl(mtd->fd, ECCGETSTATS, &after))
-		return -errno;
-	return after.failed != before.failed ? -EBADMSG : 0;
-}
-
-static int mtd_read(struct pnftl_chip *chip, u32 block, u32 page, void *buf)
-{
-	struct cli_mtd *mtd = to_mtd(chip);
-#ifdef MEMREAD
-	struct mtd_read_req req = {
-		.start = address(chip, block, page),
-		.len = chip->page_size,
-		.usr_data = (uintptr_t)buf,
-	};
-
-	if (mtd->has_memread) {
-		if (!ioctl(mtd->fd, MEMREAD, &req))
-			return 0;
-		if (errno != ENOTTY && errno != EOPNOTSUPP)
-			return -errno;
-		mtd->has_memread = false;
-	}
-#endif
-	return read_and_count(mtd, address(chip, block, page), buf);
-}
-
-static int mtd_program(struct pnftl_chip *chip, u32 block, u32 page, const void *buf)
-{
-	return whole_page(chip, pwrite(to_mtd(chip)->fd, buf, chip->page_size,
-				       address(chip, block, page)));
-}
-
-static int mtd_erase(struct pnftl_chip *chip, u32 block)
-{
-	struct erase_info_user64 erase = { address(chip, block, 0), address(chip, 1, 0) };
-
-	return ioctl(to_mtd(chip)->fd, MEMERASE64, &erase) ? -errno : 0;
-}
-
-/* The ioctl does not tell the driver's own blocks from bad ones. */
-static int mtd_mark(struct pnftl_chip *chip, u32 block)
-{
-	u64 at = address(chip, block, 0);
-	int bad = ioctl(to_mtd(chip)->fd, MEMGETBADBLOCK, &at);
-
-	return bad < 0 ? -errno : bad ? PNFTL_MARK_BAD : PNFTL_MARK_GOOD;
-}
-
-static int mtd_mark_bad(struct pnftl_chip *chip, u32 block)
-{
-	u64 at = address(chip, block, 0);
-
-	return ioctl(to_mtd(chip)->fd, MEMSETBADBLOCK, &at) ? -errno : 0;
-}
-
-static const struct pnftl_chip_ops mtd_ops = {
-	.read		= mtd_read,
-	.program	= mtd_program,
-	.erase		= mtd_erase,
-	.mark		= mtd_mark,
-	.mark_bad	= mtd_mark_bad,
-};
-
 void cli_mtd_open(struct cli_mtd *mtd, const char *text, bool writable)
 {
 	int number = cli_mtd_find(text);
-	struct mtd_info_user info;
 	char *path;
-	off_t size;
+	int fd, err;
 
 	if (number < 0)
 		cli_die("%s: no such MTD; give /dev/mtdN, or a number or a name from /proc/mtd",
@@ -259,31 +167,18 @@ void cli_mtd_open(struct cli_mtd *mtd, const char *text, bool writable)
 
 	path = text[0] == '/' && !access(text, F_OK) ? cli_format("%s", text) :
 						       cli_format("/dev/mtd%d", number);
-	*mtd = (struct cli_mtd) {
-		.chip = { .ops = &mtd_ops, .name = path },
-		.fd = open(path, (writable ? O_RDWR : O_RDONLY) | O_CLOEXEC),
-		.number = number,
-		.has_memread = true,
-	};
-	if (mtd->fd < 0)
+	fd = open(path, (writable ? O_RDWR : O_RDONLY) | O_CLOEXEC);
+	if (fd < 0)
 		cli_die("%s: cannot open it%s: %s", path, writable ? " for writing" : "",
 			strerror(errno));
 
-	/* MEMGETINFO has only 32 bits for the size. */
-	size = lseek(mtd->fd, 0, SEEK_END);
-	if (size < 0 || ioctl(mtd->fd, MEMGETINFO, &info))
-		cli_die("%s: cannot learn its geometry: %s", path, strerror(errno));
-	if (!mtd_type_is_nand_user(&info) || !info.erasesize)
+	err = cli_mtd_init(mtd, fd, path);
+	if (err == -EMEDIUMTYPE)
 		cli_die("%s: not NAND flash; choose another MTD from /proc/mtd", path);
+	if (err)
+		cli_die("%s: cannot learn its geometry: %s", path, strerror(-err));
 
-	mtd->chip.page_size = info.writesize;
-	mtd->chip.block_pages = info.erasesize / info.writesize;
-	mtd->chip.blocks = size / info.erasesize;
-	mtd->spare_size = info.oobsize;
-	mtd->mlc = info.type == MTD_MLCNANDFLASH;
-#ifdef MTD_SLC_ON_MLC_EMULATION
-	mtd->mlc &= !(info.flags & MTD_SLC_ON_MLC_EMULATION);
-#endif
+	mtd->number = number;
 	mtd->name = cli_read_text(CLASS "%d/name", number) ?: cli_format("mtd%d", number);
 }
 

@@ -33,6 +33,8 @@ int cli_mtd_find(const char *text);
 /* Dies, with the cause, unless @text is an MTD of NAND flash that can be opened. */
 void cli_mtd_open(struct cli_mtd *mtd, const char *text, bool writable);
 void cli_mtd_close(struct cli_mtd *mtd);
+/* All but its number and name, from an open @fd. Gives -EMEDIUMTYPE if it is not NAND. */
+int cli_mtd_init(struct cli_mtd *mtd, int fd, const char *name);
 /* The name of a pnftl disk or a UBI device on it, or on an MTD that overlaps it; or NULL. */
 char *cli_mtd_user(int number);
 
