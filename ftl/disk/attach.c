@@ -230,20 +230,14 @@ static int make_writable(struct attach *a)
 		}
 	}
 
-	/* A lane that is worn out or write-protected must not keep the rest from being read. */
-	for (int pass = 0; pass < 2 && !err; pass++) {
-		for (unsigned int lane = 0; lane < disk->lanes && !err; lane++) {
-			struct pnftl_lane *l = disk->queues[lane]->lane;
+	/* No lane may record the fate of a group before all votes are there to stay. */
+	for (unsigned int lane = 0; lane < disk->lanes && !err; lane++)
+		err = pnftl_lane_claim(disk->queues[lane]->lane);
+	for (unsigned int lane = 0; lane < disk->lanes && !err; lane++)
+		err = pnftl_lane_recover(disk->queues[lane]->lane);
 
-			if (!pass)
-				err = pnftl_lane_claim(l);
-			else if (!pnftl_lane_media(l)->anchor.unsound)
-				err = pnftl_lane_recover(l);
-			if (!a->blueprint && (err == -ENOSPC || err == -EROFS))
-				err = 0;
-		}
-	}
-	return err;
+	/* A chip that is worn out or write-protected can still be read. */
+	return !a->blueprint && (err == -ENOSPC || err == -EROFS) ? 0 : err;
 }
 
 static void finish(struct attach *a)
@@ -286,7 +280,8 @@ struct pnftl_disk *pnftl_disk_attach(struct pnftl_chip *chip, const struct pnftl
 		a.disk->chip = chip;
 		a.disk->host = *host;
 		a.options.wear_threshold = options->wear_threshold ?: PNFTL_DEFAULT_WEAR_THRESHOLD;
-		err = find_or_format(&a) ?: load_lanes(&a);
+		err = find_or_format(&a) ?: load_lanes(&a) ?:
+		      pnftl_disk_groups_init(a.disk, options);
 	}
 	if (!err && !options->read_only)
 		err = make_writable(&a);
@@ -309,6 +304,7 @@ struct pnftl_disk *pnftl_disk_attach(struct pnftl_chip *chip, const struct pnftl
 void pnftl_disk_seal(struct pnftl_disk *disk)
 {
 	for (unsigned int lane = 0; lane < disk->lanes; lane++) {
+		pnftl_queue_hear(disk->queues[lane]);
 		pnftl_lane_seal(disk->queues[lane]->lane);
 		pnftl_queue_refresh(disk->queues[lane]);
 	}
@@ -317,8 +313,10 @@ void pnftl_disk_seal(struct pnftl_disk *disk)
 /* Touches no flash. @disk may be NULL. */
 void pnftl_disk_free(struct pnftl_disk *disk)
 {
-	if (disk)
-		free_lanes(disk);
+	if (!disk)
+		return;
+	free_lanes(disk);
+	kfree(disk->group.pages);
 	kfree(disk);
 }
 

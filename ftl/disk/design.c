@@ -92,6 +92,7 @@ static int survey(struct pnftl_chip *chip, const struct pnftl_options *options,
 		return -EFBIG;
 	}
 
+	design->atomic = options->atomic_given ? options->atomic : PNFTL_USUAL;
 	layout->disk_id = options->disk_id;
 	layout->lanes = bp->lanes;
 	layout->lane = lane;
@@ -163,13 +164,20 @@ static int choose_capacity(struct pnftl_blueprint *bp, const struct pnftl_flash 
 	const struct pnftl_chip *chip = flash->chip;
 	u32 percent = min(options->capacity, 100U), most;
 
+	if (options->atomic_given && options->atomic && !scheme->set_atomic) {
+		pnftl_err(chip, "the %s scheme has no atomic groups; leave out atomic=", scheme->name);
+		return -EINVAL;
+	}
 	if (percent ? try_capacity(bp, flash, percent, false) && bp->write_us <= max_us :
 	    options->max_write_us ? largest(bp, flash, 100, max_us, false) :
 				    largest(bp, flash, scheme->capacity, max_us, true))
 		return 0;
 
 	most = largest(bp, flash, 100, U32_MAX, false);
-	if (!most) {
+	if (!most && options->atomic_given && options->atomic) {
+		pnftl_err(chip, "atomic=%u does not fit %u blocks with pages of %u bytes; give less, or leave it out",
+			  options->atomic, chip->blocks, chip->page_size);
+	} else if (!most) {
 		pnftl_err(chip, "too small: %u blocks leave no room for data; use a partition with at least %u good blocks of %u pages or more",
 			  chip->blocks, MIN_LANE_BLOCKS, 2 * PNFTL_MIN_SAFE_PAGES);
 	} else if (percent > most || !try_capacity(bp, flash, percent ?: 1, false)) {
@@ -187,8 +195,8 @@ static int choose_capacity(struct pnftl_blueprint *bp, const struct pnftl_flash 
  * @chip: has passed pnftl_check_chip(); only its bad-block marks are looked at
  * @options: what the user asks
  *
- * Return: a blueprint, for kfree(); or an error pointer. The cause of -ENOSPC
- * and -EFBIG has been logged.
+ * Return: a blueprint, for kfree(); or an error pointer. The cause of -ENOSPC,
+ * -EINVAL and -EFBIG has been logged.
  */
 struct pnftl_blueprint *pnftl_design(struct pnftl_chip *chip, const struct pnftl_options *options)
 {

@@ -84,6 +84,7 @@ int pnftl_disk_write(struct pnftl_disk *disk, u64 sector, const void *buf)
 		if (pnftl_disk_read_only(disk))
 			return -EROFS;
 		rq = pnftl_queue_reserve(at.q, PNFTL_WRITE, at.lpn, 1);
+		rq->group = pnftl_disk_group_add(disk, at.page, at.q->nr);
 		disk->filling = at.q;
 	}
 
@@ -150,11 +151,21 @@ static void drain(struct pnftl_disk *disk)
 		pnftl_queue_drain(disk->queues[lane]);
 }
 
-static void discard_pages(struct pnftl_disk *disk, u32 first, u32 end)
+static void discard_in_group(struct pnftl_disk *disk, u32 first, u32 end)
+{
+	for (u32 page = first; page < end; page++) {
+		u32 lpn, lane = pnftl_stripes_locate(&disk->stripes, page, &lpn);
+
+		pnftl_queue_reserve(disk->queues[lane], PNFTL_DISCARD, lpn, 1)->group =
+			pnftl_disk_group_add(disk, page, lane);
+		pnftl_queue_push(disk->queues[lane]);
+	}
+}
+
+static void discard_in_pieces(struct pnftl_disk *disk, u32 first, u32 end)
 {
 	bool more = true;
 
-	push_filling(disk);
 	for (u32 done = 0; more; done += PNFTL_DISCARD_PAGES) {
 		more = false;
 		for (unsigned int lane = 0; lane < disk->lanes; lane++) {
@@ -169,6 +180,15 @@ static void discard_pages(struct pnftl_disk *disk, u32 first, u32 end)
 			more = true;
 		}
 	}
+}
+
+static void discard_pages(struct pnftl_disk *disk, u32 first, u32 end)
+{
+	push_filling(disk);
+	if (pnftl_disk_group_fits(disk, end - first))
+		discard_in_group(disk, first, end);
+	else
+		discard_in_pieces(disk, first, end);
 	/* So that no read has to look for discards in the rings. */
 	drain(disk);
 }
@@ -211,11 +231,7 @@ int pnftl_disk_discard(struct pnftl_disk *disk, u64 sector, u64 sectors)
 void pnftl_disk_commit(struct pnftl_disk *disk)
 {
 	push_filling(disk);
-	for (unsigned int lane = 0; lane < disk->lanes; lane++) {
-		pnftl_queue_reserve(disk->queues[lane], PNFTL_FLUSH, 0, 0);
-		pnftl_queue_push(disk->queues[lane]);
-	}
-	drain(disk);
+	pnftl_disk_group_commit(disk);
 }
 
 /**

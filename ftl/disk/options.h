@@ -24,6 +24,8 @@ enum pnftl_format_policy {
  * @max_write_us: at format: take the largest capacity with this guarantee
  * @reserve: at format: per cent of each lane that may go bad
  * @wear_threshold: the difference in erases that calls for levelling
+ * @atomic: the largest group of pages that takes effect all together
+ * @atomic_given: otherwise, format chooses, and attach keeps that choice
  * @read_only: write nothing to flash
  * @check: recount the real resources against the marking after each firing
  */
@@ -35,6 +37,8 @@ struct pnftl_options {
 	u32 max_write_us;
 	u32 reserve;
 	u32 wear_threshold;
+	u32 atomic;
+	bool atomic_given;
 	bool read_only;
 	bool check;
 };

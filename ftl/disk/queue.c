@@ -73,9 +73,26 @@ static u32 backlog(struct pnftl_queue *q, bool *reading)
 
 bool pnftl_queue_pending(struct pnftl_queue *q)
 {
-	bool reading;
+	bool pending;
 
-	return backlog(q, &reading) || reading;
+	spin_lock(&q->lock);
+	pending = q->queued != q->served || q->reading || q->decided;
+	spin_unlock(&q->lock);
+	return pending;
+}
+
+/* The worker passes a decision on to the lane. Returns false if there was none. */
+bool pnftl_queue_hear(struct pnftl_queue *q)
+{
+	bool decided;
+
+	spin_lock(&q->lock);
+	decided = q->decided;
+	q->decided = false;
+	spin_unlock(&q->lock);
+	if (decided)
+		pnftl_lane_decide(q->lane, true);
+	return decided;
 }
 
 /* The worker serves one request. Returns false if there was none. */
@@ -84,6 +101,10 @@ bool pnftl_queue_step(struct pnftl_queue *q)
 	struct pnftl_request *rq = &q->ring[q->served % PNFTL_QUEUE_DEPTH];
 	bool reading;
 	u32 waiting = backlog(q, &reading);
+
+	/* Looked at second, so that no request is served before an earlier decision. */
+	if (pnftl_queue_hear(q))
+		return true;
 
 	if (reading && (!waiting || q->overtaken < PNFTL_OVERTAKES))
 		rq = &q->read;
@@ -138,7 +159,7 @@ static void await(struct pnftl_queue *q, bool (*done)(void *q))
  * @lpn: the first page that it changes
  * @pages: how many it changes
  *
- * Return: the request, with no sectors.
+ * Return: the request, with no sectors, and in no group.
  */
 struct pnftl_request *pnftl_queue_reserve(struct pnftl_queue *q, enum pnftl_request_type type,
 					  u32 lpn, u32 pages)
@@ -150,6 +171,8 @@ struct pnftl_request *pnftl_queue_reserve(struct pnftl_queue *q, enum pnftl_requ
 	rq->lpn = lpn;
 	rq->pages = pages;
 	rq->sectors = 0;
+	rq->group = 0;
+	rq->voters = 0;
 	if (q->read.lpn - lpn < pages)
 		q->read_current = false;
 	return rq;
@@ -160,6 +183,15 @@ void pnftl_queue_push(struct pnftl_queue *q)
 {
 	spin_lock(&q->lock);
 	q->queued++;
+	spin_unlock(&q->lock);
+	q->host->kick(q->host->ctx, q->nr);
+}
+
+/* Every lane has voted for this one's group. */
+void pnftl_queue_decide(struct pnftl_queue *q)
+{
+	spin_lock(&q->lock);
+	q->decided = true;
 	spin_unlock(&q->lock);
 	q->host->kick(q->host->ctx, q->nr);
 }

@@ -22,6 +22,7 @@
  * @queued: requests ever put in the ring
  * @served: and ever finished
  * @reading: @read is queued
+ * @decided: the group that the lane voted for has happened, and it has yet to hear
  * @error: of the first request in the ring that failed, since it was last taken
  * @read_only: the lane takes no writes
  * @overtaken: the worker's: reads served since the oldest request in the ring
@@ -37,6 +38,7 @@ struct pnftl_queue {
 	u32 queued;
 	u32 served;
 	bool reading;
+	bool decided;
 	int error;
 	bool read_only;
 	u32 overtaken;
@@ -57,12 +59,14 @@ void pnftl_queue_free(struct pnftl_queue *q);
 void pnftl_queue_refresh(struct pnftl_queue *q);
 bool pnftl_queue_read_only(struct pnftl_queue *q);
 bool pnftl_queue_pending(struct pnftl_queue *q);
+bool pnftl_queue_hear(struct pnftl_queue *q);
 bool pnftl_queue_step(struct pnftl_queue *q);
 
 /* For the submitter. */
 struct pnftl_request *pnftl_queue_reserve(struct pnftl_queue *q, enum pnftl_request_type type,
 					  u32 lpn, u32 pages);
 void pnftl_queue_push(struct pnftl_queue *q);
+void pnftl_queue_decide(struct pnftl_queue *q);
 void pnftl_queue_drain(struct pnftl_queue *q);
 int pnftl_queue_take_error(struct pnftl_queue *q);
 struct pnftl_request *pnftl_queue_find_write(struct pnftl_queue *q, u32 lpn, u32 sectors);

@@ -9,6 +9,26 @@
 #include "stripe.h"
 
 /**
+ * struct pnftl_disk_group - the atomic group that is being written
+ * @id: higher than any that a lane has voted for
+ * @limit: the most pages that it can have
+ * @count: how many it has
+ * @pages: their numbers on the disk
+ * @lanes: a bit for each lane that they are on
+ * @split: it has grown too large, and is a group no more
+ * @splits: how many have, since attach
+ */
+struct pnftl_disk_group {
+	u64 id;
+	u32 limit;
+	u32 count;
+	u32 *pages;
+	u32 lanes;
+	bool split;
+	unsigned long splits;
+};
+
+/**
  * struct pnftl_disk - see disk.h
  * @chip: what it is on
  * @host: what runs it
@@ -17,6 +37,7 @@
  * @stripes: where its pages are
  * @filling: the queue whose next write is being put together, or NULL
  * @last_read: the page that was read last
+ * @group: what has been written since the last commit
  */
 struct pnftl_disk {
 	struct pnftl_chip *chip;
@@ -26,6 +47,13 @@ struct pnftl_disk {
 	struct pnftl_stripes stripes;
 	struct pnftl_queue *filling;
 	u32 last_read;
+	struct pnftl_disk_group group;
 };
+
+/* group.c */
+int pnftl_disk_groups_init(struct pnftl_disk *disk, const struct pnftl_options *options);
+u64 pnftl_disk_group_add(struct pnftl_disk *disk, u32 page, unsigned int lane);
+bool pnftl_disk_group_fits(struct pnftl_disk *disk, u32 pages);
+void pnftl_disk_group_commit(struct pnftl_disk *disk);
 
 #endif

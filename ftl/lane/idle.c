@@ -38,7 +38,7 @@ static int idle_goal(struct pnftl_lane *lane, bool quiet)
 	goal = pnftl_media_chore(media, PNFTL_IDLE, &marking);
 	if (goal == PNFTL_NO_GOAL)
 		goal = seq->scheme->chore(seq->ftl, PNFTL_IDLE, &marking);
-	if (goal == PNFTL_NO_GOAL && quiet && !media->unflushed && log_behind(media))
+	if (goal == PNFTL_NO_GOAL && quiet && !pnftl_media_dirty(media) && log_behind(media))
 		goal = PNFTL_P_COMMITTED;
 	return goal;
 }
@@ -77,7 +77,7 @@ static bool patrol(struct pnftl_lane *lane)
  */
 bool pnftl_lane_idle(struct pnftl_lane *lane, bool quiet)
 {
-	if (lane->read_only)
+	if (lane->read_only || pnftl_lane_in_doubt(lane))
 		return false;
 	return pursue(lane, idle_goal(lane, quiet), false) || patrol(lane);
 }
@@ -99,7 +99,7 @@ void pnftl_lane_seal(struct pnftl_lane *lane)
 	struct pnftl_media *media = pnftl_lane_media(lane);
 	struct pnftl_log *log = &media->log;
 
-	while (!lane->read_only) {
+	while (!lane->read_only && !pnftl_lane_in_doubt(lane)) {
 		if (!log_behind(media) && le32_to_cpu(log->last->flags) & PNFTL_RECORD_CLEAN)
 			break;
 		log->flags = log->pending ? 0 : PNFTL_RECORD_CLEAN;

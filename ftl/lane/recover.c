@@ -68,14 +68,18 @@ static int give_up(struct pnftl_lane *lane, int err)
 }
 
 /**
- * pnftl_lane_claim() - take only the first step of recovery, the new anchor
+ * pnftl_lane_claim() - take only the first steps of recovery
  * @lane: newly opened
+ *
+ * They write no record, and make every later attach find just what this one did.
  *
  * Return: as pnftl_lane_recover().
  */
 int pnftl_lane_claim(struct pnftl_lane *lane)
 {
-	while (pnftl_lane_media(lane)->anchor.unsound) {
+	const struct pnftl_media *media = pnftl_lane_media(lane);
+
+	while (media->anchor.unsound || media->log.broken) {
 		int err = step(lane);
 
 		if (err < 0)

@@ -38,6 +38,9 @@ struct pnftl_plan {
  * @sectors: a bit for each sector of @data that a write brings, or that a read
  *	has delivered; a read's other sectors are lost
  * @data: a page that is fit for DMA; a write leaves it unchanged
+ * @group: the atomic group of a write, or of a discard of one page; the group
+ *	that a flush votes for; or 0
+ * @voters: for such a flush, a bit for each lane in the group
  * @error: 0 or a negative error number
  * @faulted: it met a media fault, which voids its bound
  * @bound_us: on the chip clock, fixed before the first flash operation
@@ -51,6 +54,8 @@ struct pnftl_request {
 	u32 pages;
 	u32 sectors;
 	void *data;
+	u64 group;
+	u32 voters;
 
 	int error;
 	bool faulted;

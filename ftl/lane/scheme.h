@@ -27,16 +27,26 @@ struct pnftl_ftl {
 	bool in_ram_only;
 };
 
+enum pnftl_group_end {
+	PNFTL_GROUP_DISSOLVE,	/* no vote was cast: log the changes as any others */
+	PNFTL_GROUP_ADOPT,	/* the vote has them, and the group has happened */
+	PNFTL_GROUP_DROP,	/* the vote has them, but the group has not */
+};
+
+#define PNFTL_USUAL	0xffffffffU
+
 /**
  * struct pnftl_design - what a capacity would come to
  * @usable: given: the lane's blocks, less those that the driver reserves
  * @bad: given: how many of those are bad
+ * @atomic: given: pages in an atomic group, or %PNFTL_USUAL; and what it comes to
  * @write_us: the write guarantee
  * @modest: fit to be a default; more capacity would cost much time and wear
  */
 struct pnftl_design {
 	u32 usable;
 	u32 bad;
+	u32 atomic;
 	u32 write_us;
 	bool modest;
 };
@@ -61,6 +71,9 @@ struct pnftl_design {
  * @chore: names the goal of the most urgent maintenance, or %PNFTL_NO_GOAL
  * @patrol: reads a physical page if it holds data; returns only errors that are
  *	not the page's fault
+ * @set_atomic: changes the largest atomic group; false if that does not fit;
+ *	NULL for a scheme that stages nothing
+ * @end_group: unstages all that is staged, with no flash operation; likewise
  */
 struct pnftl_scheme {
 	const char *name;
@@ -84,6 +97,9 @@ struct pnftl_scheme {
 	int (*chore)(struct pnftl_ftl *ftl, enum pnftl_mode mode,
 		     const struct petri_marking *marking);
 	int (*patrol)(struct pnftl_ftl *ftl, u32 block, u32 page);
+
+	bool (*set_atomic)(struct pnftl_ftl *ftl, u32 pages);
+	void (*end_group)(struct pnftl_ftl *ftl, enum pnftl_group_end how);
 };
 
 extern const struct pnftl_scheme pnftl_page_scheme;

@@ -88,7 +88,7 @@ int pnftl_plan_request(struct pnftl_sequencer *seq, struct pnftl_request *rq)
 	int own, goal;
 
 	clear(&rq->plan);
-	if (rq->type == PNFTL_FLUSH && !ftl->media.unflushed)
+	if (rq->type == PNFTL_FLUSH && !pnftl_media_dirty(&ftl->media))
 		return 0;
 
 	pnftl_count(seq, PNFTL_SERVING, &marking);

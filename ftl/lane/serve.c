@@ -16,7 +16,20 @@ static int refuse(const struct pnftl_lane *lane, const struct pnftl_request *rq)
 
 	if (rq->type != PNFTL_FLUSH)
 		return -EROFS;
-	return ftl->media.unflushed || ftl->in_ram_only ? -EIO : 0;
+	return pnftl_media_dirty(&ftl->media) || ftl->in_ram_only ? -EIO : 0;
+}
+
+/* Only a flush's own commit is a vote; those of recovery are not. */
+static int run(struct pnftl_lane *lane, const struct pnftl_request *rq, u32 *fired)
+{
+	struct pnftl_group *group = &pnftl_lane_media(lane)->log.group;
+	int err;
+
+	group->next_id = rq->group;
+	group->next_lanes = rq->voters;
+	err = pnftl_run(&lane->seq, PNFTL_SERVING, &rq->plan, fired);
+	group->next_lanes = 0;
+	return err;
 }
 
 /* @own is the result of planning @rq. After a fault, recover and plan again. */
@@ -24,7 +37,7 @@ static int execute(struct pnftl_lane *lane, struct pnftl_request *rq, int own)
 {
 	for (;;) {
 		u32 fired = 0;
-		int err = own < 0 ? own : pnftl_run(&lane->seq, PNFTL_SERVING, &rq->plan, &fired);
+		int err = own < 0 ? own : run(lane, rq, &fired);
 
 		if (rq->type == PNFTL_READ)
 			return err;
@@ -53,12 +66,15 @@ void pnftl_lane_serve(struct pnftl_lane *lane, struct pnftl_request *rq)
 	u64 ops[PNFTL_OPS], faults = flash->faults;
 	int own;
 
-	if (lane->read_only && rq->type != PNFTL_READ) {
-		*rq = (struct pnftl_request) { rq->type, rq->lpn, rq->pages, rq->sectors, rq->data };
-		rq->error = refuse(lane, rq);
+	if ((lane->read_only || pnftl_lane_in_doubt(lane)) && rq->type != PNFTL_READ) {
+		*rq = (struct pnftl_request) {
+			.type = rq->type, .lpn = rq->lpn, .pages = rq->pages, .sectors = rq->sectors,
+			.data = rq->data, .error = refuse(lane, rq),
+		};
 		return;
 	}
 
+	pnftl_lane_dissolve(lane, rq);
 	ftl->rq = rq;
 	own = pnftl_plan_request(&lane->seq, rq);
 	rq->bound_us = pnftl_chip_us(flash->chip, rq->plan.ops);

@@ -38,6 +38,10 @@ struct pnftl_lane *pnftl_lane_load(const struct pnftl_scheme *scheme, struct pnf
 				   const struct pnftl_root *root, u32 wear_threshold, bool check);
 void pnftl_lane_free(struct pnftl_lane *lane);
 
+/* vote.c */
+void pnftl_lane_dissolve(struct pnftl_lane *lane, const struct pnftl_request *rq);
+int pnftl_lane_set_atomic(struct pnftl_lane *lane, u32 pages);
+
 /* recover.c */
 int pnftl_lane_claim(struct pnftl_lane *lane);
 int pnftl_lane_recover(struct pnftl_lane *lane);

@@ -68,7 +68,8 @@ struct pnftl_header {
  * @capacity: logical pages
  * @table_entries: size of the table that the log keeps
  * @slice_entries: entries of that table in each record
- * @scheme_params: the scheme's own; zero for the page scheme
+ * @scheme_params: the scheme's own; the page scheme's first is its default for
+ *	the pages in an atomic group
  */
 struct pnftl_super {
 	__le32 compat;
@@ -130,6 +131,10 @@ struct pnftl_anchor_page {
  * @lane: as in the anchor
  * @repeated: deltas copied from the record before
  * @own: deltas of this record
+ * @unused: zero
+ * @group: the last atomic group that the lane has voted for, or 0
+ * @voters: if this record is that vote: a bit for each lane in the group
+ * @staged: and how many of the last own deltas are the lane's share of it
  * @extension_bytes: what follows the deltas; for compatible features
  * @slice: slice_entries entries of the table; then come the repeated deltas,
  *	and then its own
@@ -142,6 +147,10 @@ struct pnftl_record {
 	__le16 lane;
 	__le16 repeated;
 	__le16 own;
+	__le16 unused;
+	__le64 group;
+	__le32 voters;
+	__le16 staged;
 	__le16 extension_bytes;
 	__le64 slice[];
 } __packed;

@@ -105,7 +105,8 @@ int pnftl_log_read(struct pnftl_log *log, u32 block, u32 slot, u64 number)
 	     le64_to_cpu(record->header.disk_id) != layout->disk_id ||
 	     le16_to_cpu(record->lane) != layout->lane ||
 	     le64_to_cpu(record->number) != number ||
-	     le16_to_cpu(record->repeated) > deltas || le16_to_cpu(record->own) > deltas))
+	     le16_to_cpu(record->repeated) > deltas || le16_to_cpu(record->own) > deltas ||
+	     le16_to_cpu(record->staged) > le16_to_cpu(record->own)))
 		return PNFTL_META_OTHER;
 	return found;
 }
@@ -259,7 +260,9 @@ static u32 compose(struct pnftl_log *log, u32 prev_block)
 	struct pnftl_record *record = log->buf;
 	struct pnftl_delta *delta = pnftl_record_deltas(layout, record);
 	u32 first = pnftl_log_slice(log, log->end) * layout->slice_entries;
-	u32 room = layout->block_deltas + layout->scheme_deltas - log->pending;
+	const struct pnftl_group *group = &log->group;
+	u32 staged = group->next_lanes ? group->count : 0;
+	u32 room = layout->block_deltas + layout->scheme_deltas - log->pending - staged;
 	u32 repeated = le16_to_cpu(log->last->own), logged = 0;
 	struct pnftl_block *block;
 
@@ -279,13 +282,21 @@ static u32 compose(struct pnftl_log *log, u32 prev_block)
 			break;
 		delta[logged++] = make_delta(log, pnftl_block_nr(log->pool, block), 0);
 	}
+	for (u32 i = 0; i < staged; i++)
+		delta[logged + i] = (struct pnftl_delta) {
+			.index = cpu_to_le32(layout->blocks + group->index[i]),
+			.value = cpu_to_le64(group->value[i]),
+		};
 
 	record->number = cpu_to_le64(log->end);
 	record->prev_block = cpu_to_le32(prev_block);
 	record->flags = cpu_to_le32(log->flags);
 	record->lane = cpu_to_le16(layout->lane);
 	record->repeated = cpu_to_le16(repeated);
-	record->own = cpu_to_le16(log->pending + logged);
+	record->own = cpu_to_le16(log->pending + logged + staged);
+	record->group = cpu_to_le64(staged ? group->next_id : group->id);
+	record->voters = cpu_to_le32(staged ? group->next_lanes : 0);
+	record->staged = cpu_to_le16(staged);
 	pnftl_meta_seal(log->pool->flash, record, PNFTL_RECORD_MAGIC, layout->disk_id);
 	return logged;
 }
@@ -336,7 +347,9 @@ int pnftl_log_commit(struct pnftl_log *log)
 	log->filled++;
 	log->end++;
 	log->debt -= !!log->debt;
-	log->unrepeated = log->pending;
+	log->unrepeated = log->pending || log->last->staged;
+	log->group.id = le64_to_cpu(log->last->group);
+	log->group.lanes = le32_to_cpu(log->last->voters);
 	log->unsettled = false;
 	log->pending = 0;
 	pnftl_pool_committed(pool, logged);

@@ -34,6 +34,28 @@ struct pnftl_change {
 };
 
 /**
+ * struct pnftl_group - changes that reach the log all together, in one record
+ * @id: the last group that the lane has voted for
+ * @lanes: those in that group, while it is in doubt; otherwise 0
+ * @limit: the most changes that can be staged; records keep room for them
+ * @count: how many are
+ * @index: their entries; the scheme provides room for scheme_deltas, or NULL
+ * @value: their values; likewise
+ * @next_id: with @next_lanes, makes the next commit a vote
+ * @next_lanes: or 0
+ */
+struct pnftl_group {
+	u64 id;
+	u32 lanes;
+	u32 limit;
+	u32 count;
+	u32 *index;
+	u64 *value;
+	u64 next_id;
+	u32 next_lanes;
+};
+
+/**
  * struct pnftl_log - the log of a lane
  * @pool: the lane
  * @anchor: its anchor
@@ -57,6 +79,7 @@ struct pnftl_change {
  * @buf: a page
  * @changes: the scheme's, in order
  * @pending: how many there are
+ * @group: those that are staged
  */
 struct pnftl_log {
 	struct pnftl_pool *pool;
@@ -81,6 +104,7 @@ struct pnftl_log {
 	struct pnftl_record *buf;
 	struct pnftl_change *changes;
 	u32 pending;
+	struct pnftl_group group;
 };
 
 static inline struct pnftl_delta *pnftl_record_deltas(const struct pnftl_layout *layout,

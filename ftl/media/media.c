@@ -104,6 +104,8 @@ void pnftl_media_count(struct pnftl_media *media, enum pnftl_mode mode,
 	struct pnftl_pool *pool = &media->pool;
 	int released = pool->count[PNFTL_BLOCK_RELEASED];
 	int free = pnftl_media_surplus(media, mode) - released;
+	/* Nothing more is staged while the lane recovers. */
+	u32 staged = mode == PNFTL_RECOVERING ? log->group.count : log->group.limit;
 	u32 *tokens = marking->tokens;
 
 	/* A former spare is freed only by a record that has room to say so. */
@@ -119,7 +121,7 @@ void pnftl_media_count(struct pnftl_media *media, enum pnftl_mode mode,
 	tokens[PNFTL_P_LOG_BLANK] = log->blank && !log->carried;
 	tokens[PNFTL_P_LOG_READY] = log->blank && log->carried;
 	tokens[PNFTL_P_LOG_PAGES] = pnftl_log_pages(log);
-	tokens[PNFTL_P_ROOM] = media->layout.scheme_deltas - log->pending;
+	tokens[PNFTL_P_ROOM] = max_t(int, media->layout.scheme_deltas - log->pending - staged, 0);
 	tokens[PNFTL_P_FREE] = max(free, 0);
 	tokens[PNFTL_P_RELEASED] = max(free + released, 0) - max(free, 0);
 	tokens[PNFTL_P_DOOMED] = pool->count[PNFTL_BLOCK_DOOMED];
@@ -136,13 +138,14 @@ void pnftl_media_vars(const struct pnftl_media *media, const struct petri_markin
 {
 	const struct pnftl_log *log = &media->log;
 	u32 block = media->flash.safe_pages, carried = log->broken ? log->filled : 0;
+	u32 changes = media->layout.scheme_deltas - log->group.limit;
 
 	vars->value[PNFTL_V_ROOTS] = (block - PNFTL_ANCHOR_START) / 2;
 	vars->value[PNFTL_V_CARRY_READS] = carried - !!carried;
 	vars->value[PNFTL_V_CARRIED] = carried;
 	vars->value[PNFTL_V_LOG_PAGES] = block - carried;
 	vars->value[PNFTL_V_RELEASED] = marking->tokens[PNFTL_P_RELEASED];
-	vars->value[PNFTL_V_CHANGES] = media->layout.scheme_deltas - marking->tokens[PNFTL_P_ROOM];
+	vars->value[PNFTL_V_CHANGES] = changes - min(changes, marking->tokens[PNFTL_P_ROOM]);
 }
 
 /**

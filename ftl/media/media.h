@@ -37,6 +37,12 @@ struct pnftl_media {
 	bool unflushed;
 };
 
+/* Whether the host has changed anything that a cut would lose. */
+static inline bool pnftl_media_dirty(const struct pnftl_media *media)
+{
+	return media->unflushed || media->log.group.count;
+}
+
 int pnftl_media_init(struct pnftl_media *media, struct pnftl_chip *chip,
 		     const struct pnftl_root *root, u32 wear_threshold,
 		     const struct pnftl_table_ops *table);

@@ -149,18 +149,40 @@ static int apply_delta(struct pnftl_log *log, const struct pnftl_delta *delta, b
 	return err;
 }
 
+/* Only the newest record can be a vote that is still in doubt. */
+static int stage(struct pnftl_log *log, const struct pnftl_delta *delta)
+{
+	const struct pnftl_layout *layout = log->pool->layout;
+	struct pnftl_group *group = &log->group;
+	u32 index = le32_to_cpu(delta->index);
+
+	if (!group->index || group->count == layout->scheme_deltas ||
+	    index < layout->blocks || index >= layout->table_entries)
+		return -EUCLEAN;
+
+	group->index[group->count] = index - layout->blocks;
+	group->value[group->count++] = le64_to_cpu(delta->value);
+	group->lanes = le32_to_cpu(log->last->voters);
+	return group->lanes ? 0 : -EUCLEAN;
+}
+
+/* The slice is from before the staged deltas, and from after all others. */
 static int apply(struct pnftl_log *log, struct pnftl_record *record)
 {
 	const struct pnftl_layout *layout = log->pool->layout;
 	const struct pnftl_delta *deltas = pnftl_record_deltas(layout, record);
 	u32 first = pnftl_log_slice(log, le64_to_cpu(record->number)) * layout->slice_entries;
 	u32 repeated = le16_to_cpu(record->repeated);
+	u32 all = repeated + le16_to_cpu(record->own), plain = all - le16_to_cpu(record->staged);
 	int err = 0;
 
-	for (u32 i = 0; i < repeated + le16_to_cpu(record->own) && !err; i++)
+	for (u32 i = 0; i < plain && !err; i++)
 		err = apply_delta(log, &deltas[i], record == log->last && i >= repeated);
 	for (u32 i = 0; i < min(layout->slice_entries, layout->table_entries - first) && !err; i++)
 		err = load(log, first + i, le64_to_cpu(record->slice[i]), false);
+	for (u32 i = plain; i < all && !err; i++)
+		err = record == log->last ? stage(log, &deltas[i]) :
+					    apply_delta(log, &deltas[i], false);
 	return err;
 }
 
@@ -244,6 +266,7 @@ int pnftl_log_replay(struct pnftl_log *log)
 		return err;
 
 	log->clean = le32_to_cpu(log->last->flags) & PNFTL_RECORD_CLEAN;
+	log->group.id = le64_to_cpu(log->last->group);
 	log->broken = true;
 	return follow_chain(log) ?: load_table(log);
 }

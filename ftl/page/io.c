@@ -114,11 +114,12 @@ int pnftl_page_read(void *ctx)
 {
 	struct page_ftl *p = to_page_ftl(ctx);
 	struct pnftl_request *rq = p->ftl.rq;
-	int err = load(p, rq->lpn, rq->data, &rq->sectors);
+	u32 lpn = pnftl_group_find(p, rq->lpn);
+	int err = load(p, lpn, rq->data, &rq->sectors);
 
 	if (err != -EBADMSG)
 		return err;
-	report_lost(p, rq->lpn);
+	report_lost(p, lpn);
 	return 0;
 }
 
@@ -129,13 +130,13 @@ int pnftl_page_write(void *ctx)
 	struct pnftl_media *media = &p->ftl.media;
 	const struct pnftl_chip *chip = media->flash.chip;
 	unsigned long brought = rq->sectors, sector;
-	u32 intact = 0;
+	u32 lpn = pnftl_group_find(p, rq->lpn), intact = 0;
 	int err = 0;
 
 	if (brought != pnftl_all_sectors(chip))
-		err = load(p, rq->lpn, p->buf, &intact);
+		err = load(p, lpn, p->buf, &intact);
 	if (err == -EBADMSG) {
-		report_lost(p, rq->lpn);
+		report_lost(p, lpn);
 		err = pnftl_media_readable(media);
 	}
 	if (err)
@@ -144,10 +145,16 @@ int pnftl_page_write(void *ctx)
 	for_each_set_bit(sector, &brought, chip->page_size / PNFTL_SECTOR_SIZE)
 		memcpy(p->buf + sector * PNFTL_SECTOR_SIZE, rq->data + sector * PNFTL_SECTOR_SIZE,
 		       PNFTL_SECTOR_SIZE);
-	err = pnftl_stream_append(p, &p->host, rq->lpn, encode(chip, p->buf, intact | brought),
-				  p->buf);
-	media->unflushed |= !err;
-	return err;
+	err = pnftl_stream_append(p, &p->host, rq->group ? pnftl_group_target(p, rq->lpn) : lpn,
+				  encode(chip, p->buf, intact | brought), p->buf);
+	if (err)
+		return err;
+
+	if (rq->group)
+		pnftl_group_stage(p, rq->lpn);
+	else
+		media->unflushed = true;
+	return 0;
 }
 
 int pnftl_page_discard(void *ctx)
@@ -155,6 +162,11 @@ int pnftl_page_discard(void *ctx)
 	struct page_ftl *p = to_page_ftl(ctx);
 	const struct pnftl_request *rq = p->ftl.rq;
 
+	if (rq->group) {
+		pnftl_map_set(p, pnftl_group_target(p, rq->lpn), 0);
+		pnftl_group_stage(p, rq->lpn);
+		return 0;
+	}
 	if (!memchr_inv(&p->map[rq->lpn], 0, rq->pages * sizeof(*p->map)))
 		return 0;
 
@@ -189,7 +201,7 @@ int pnftl_page_move(void *ctx)
 		return err;
 	report_lost(p, lpn);
 	pnftl_map_set(p, lpn, PNFTL_MAP_DAMAGED);
-	pnftl_log_change(&p->ftl.media.log, lpn, 0);
+	pnftl_map_log(p, lpn);
 	return 0;
 }
 

@@ -17,15 +17,18 @@
 #define AHEAD_BLOCKS	4
 
 /* The pages that a request is about to supersede need no moving. */
-static bool superseded(const struct pnftl_request *rq, u32 lpn)
+static bool superseded(const struct page_ftl *p, u32 lpn)
 {
+	const struct pnftl_request *rq = p->ftl.rq;
+
 	if (!rq || rq->type == PNFTL_READ || rq->type == PNFTL_FLUSH || rq->lpn == PNFTL_ANY_PAGE)
 		return false;
+	if (rq->group)
+		return lpn == pnftl_group_target(p, rq->lpn);
 	return lpn - rq->lpn < (rq->type == PNFTL_WRITE ? 1 : rq->pages);
 }
 
-static u32 job_pages(const struct page_ftl *p, const struct page_job *job,
-		     const struct pnftl_request *rq)
+static u32 job_pages(const struct page_ftl *p, const struct page_job *job)
 {
 	u32 first, pages = 0;
 
@@ -34,17 +37,17 @@ static u32 job_pages(const struct page_ftl *p, const struct page_job *job,
 
 	first = page_first_ppn(p, job->block);
 	for (u32 ppn = first + job->page; ppn < first + job->limit; ppn++)
-		pages += p->owner[ppn] && !superseded(rq, p->owner[ppn] - 1);
+		pages += p->owner[ppn] && !superseded(p, p->owner[ppn] - 1);
 	return pages;
 }
 
 /* The tokens of the active job. */
 u32 pnftl_jobs_pages(const struct page_ftl *p)
 {
-	u32 pages = p->active < PAGE_JOBS ? job_pages(p, &p->jobs[p->active], p->ftl.rq) : 0;
+	u32 pages = p->active < PAGE_JOBS ? job_pages(p, &p->jobs[p->active]) : 0;
 
 	if (p->active == PAGE_JOB_VICTIM)
-		pages += job_pages(p, &p->jobs[PAGE_JOB_NEXT_VICTIM], p->ftl.rq);
+		pages += job_pages(p, &p->jobs[PAGE_JOB_NEXT_VICTIM]);
 	return pages;
 }
 

@@ -15,16 +15,21 @@ static u32 physical_pages(const struct page_ftl *p)
 
 int pnftl_map_init(struct page_ftl *p)
 {
-	u32 capacity = p->ftl.media.layout.capacity, buckets = page_block_pages(p) + 1;
+	const struct pnftl_layout *layout = &p->ftl.media.layout;
+	struct pnftl_group *group = &p->ftl.media.log.group;
+	u32 entries = layout->capacity + layout->scheme_deltas, buckets = page_block_pages(p) + 1;
 
-	p->map = kvcalloc(capacity, sizeof(*p->map), GFP_KERNEL | __GFP_NOWARN);
+	group->index = kcalloc(layout->scheme_deltas, sizeof(*group->index), GFP_KERNEL);
+	p->map = kvcalloc(entries, sizeof(*p->map), GFP_KERNEL | __GFP_NOWARN);
 	p->owner = kvcalloc(physical_pages(p), sizeof(*p->owner), GFP_KERNEL | __GFP_NOWARN);
 	p->buckets = kvcalloc(buckets, sizeof(*p->buckets), GFP_KERNEL);
-	if (!p->map || !p->owner || !p->buckets)
+	if (!group->index || !p->map || !p->owner || !p->buckets)
 		return -ENOMEM;
 
-	p->ftl.ram_bytes += capacity * sizeof(*p->map) + physical_pages(p) * sizeof(*p->owner) +
-			    buckets * sizeof(*p->buckets);
+	group->value = p->map + layout->capacity;
+	p->ftl.ram_bytes += entries * sizeof(*p->map) + physical_pages(p) * sizeof(*p->owner) +
+			    buckets * sizeof(*p->buckets) +
+			    layout->scheme_deltas * sizeof(*group->index);
 	while (buckets--)
 		INIT_LIST_HEAD(&p->buckets[buckets]);
 	return 0;
@@ -32,6 +37,7 @@ int pnftl_map_init(struct page_ftl *p)
 
 void pnftl_map_exit(struct page_ftl *p)
 {
+	kfree(p->ftl.media.log.group.index);
 	kvfree(p->map);
 	kvfree(p->owner);
 	kvfree(p->buckets);
@@ -74,7 +80,7 @@ int pnftl_map_build(struct page_ftl *p, const struct pnftl_root *root)
 	struct pnftl_media *media = &p->ftl.media;
 	int err;
 
-	for (u32 lpn = 0; lpn < media->layout.capacity; lpn++) {
+	for (u32 lpn = 0; lpn < media->layout.capacity + media->log.group.count; lpn++) {
 		u64 entry = p->map[lpn];
 
 		if (!possible(p, entry))
@@ -137,4 +143,20 @@ void pnftl_map_set(struct page_ftl *p, u32 lpn, u64 entry)
 		block->valid--;
 		pnftl_map_file(p, block);
 	}
+}
+
+/* Give one entry's page to another, and clear the first. */
+void pnftl_map_rename(struct page_ftl *p, u32 from, u32 to)
+{
+	pnftl_map_set(p, to, 0);
+	swap(p->map[from], p->map[to]);
+	if (page_placed(p->map[to]))
+		p->owner[page_ppn(p->map[to])] = to + 1;
+}
+
+/* Have the next record carry an entry, unless it is a staged one. */
+void pnftl_map_log(struct page_ftl *p, u32 lpn)
+{
+	if (lpn < p->ftl.media.layout.capacity)
+		pnftl_log_change(&p->ftl.media.log, lpn, 0);
 }

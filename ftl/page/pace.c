@@ -102,14 +102,13 @@ static bool try_laxity(const struct terms *t, u32 laxity, int blocks, u32 capaci
  * pnftl_pace() - find the least laxity with which collection keeps up
  * @layout: the lane's
  * @flash: any window on the chip
- * @usable: the lane's blocks, less those that the driver reserves
- * @bad: how many of those are bad; at least the whole reserve is assumed
+ * @design: what is given; at least the whole reserve is taken to be bad
  * @pace: the result
  *
  * Return: false if there is none.
  */
 bool pnftl_pace(const struct pnftl_layout *layout, const struct pnftl_flash *flash,
-		u32 usable, u32 bad, struct page_pace *pace)
+		const struct pnftl_design *design, struct page_pace *pace)
 {
 	const u32 *op_us = flash->chip->op_us;
 	u32 move_us = op_us[PNFTL_OP_READ] + op_us[PNFTL_OP_PROGRAM];
@@ -118,18 +117,22 @@ bool pnftl_pace(const struct pnftl_layout *layout, const struct pnftl_flash *fla
 		.block = flash->chip->block_pages,
 		.log_block = flash->safe_pages,
 		.roots = (flash->safe_pages - PNFTL_ANCHOR_START) / 2,
-		.changes = layout->scheme_deltas,
+		.changes = layout->scheme_deltas - design->atomic,
 		.per_write = flash->open_pairs ? 2 + flash->open_pairs : 1,
 		.per_commit = flash->open_pairs,
 		.erase = 2 * erase - 1,
 		.log = 2 * erase - 1 + ROOT_MOVES,
 		.anchor = 2 * erase - 1 + 2 * ROOT_MOVES,
 	};
-	int blocks = usable - max(layout->reserve, bad) - PNFTL_ANCHOR_BLOCKS -
+	int blocks = design->usable - max(layout->reserve, design->bad) - PNFTL_ANCHOR_BLOCKS -
 		     layout->log_blocks - pnftl_pace_recovery_blocks(layout, flash);
 
+	/* A commit must make room for a write and a move. */
+	if (design->atomic > layout->scheme_deltas - 2)
+		return false;
+
 	for (u32 laxity = max(erase, 2U); laxity <= MAX_LAXITY; laxity++) {
-		if (try_laxity(&t, laxity, blocks, layout->capacity, pace)) {
+		if (try_laxity(&t, laxity, blocks, layout->capacity + design->atomic, pace)) {
 			pace->write_us = (1 + laxity) * move_us;
 			return true;
 		}

@@ -3,7 +3,7 @@
 #ifndef PNFTL_PACE_H
 #define PNFTL_PACE_H
 
-#include "../media/layout.h"
+#include "../lane/scheme.h"
 
 /**
  * struct page_pace - how fast a lane must collect, and from when on
@@ -26,6 +26,6 @@ struct page_pace {
 u32 pnftl_pace_recovery_blocks(const struct pnftl_layout *layout,
 			       const struct pnftl_flash *flash);
 bool pnftl_pace(const struct pnftl_layout *layout, const struct pnftl_flash *flash,
-		u32 usable, u32 bad, struct page_pace *pace);
+		const struct pnftl_design *design, struct page_pace *pace);
 
 #endif

@@ -89,8 +89,8 @@ enum page_job_id {
  * @ftl: what every scheme has
  * @pace: the figures behind the guarantee
  * @paced_bad: the bad blocks that those allow for
- * @map: an entry for each logical page, as on flash
- * @owner: for each physical page, its logical page plus one, or 0
+ * @map: an entry for each logical page, as on flash; then those that are staged
+ * @owner: for each physical page, its entry of the map plus one, or 0
  * @buckets: full blocks by their valid pages, longest unchanged first
  * @clock: pages appended, for the age of blocks
  * @host: the stream of the host's writes
@@ -162,6 +162,14 @@ void pnftl_map_load(void *ctx, u32 lpn, u64 entry, bool tentative);
 int pnftl_map_build(struct page_ftl *p, const struct pnftl_root *root);
 void pnftl_map_file(struct page_ftl *p, struct pnftl_block *block);
 void pnftl_map_set(struct page_ftl *p, u32 lpn, u64 entry);
+void pnftl_map_rename(struct page_ftl *p, u32 from, u32 to);
+void pnftl_map_log(struct page_ftl *p, u32 lpn);
+
+/* group.c */
+u32 pnftl_group_find(const struct page_ftl *p, u32 lpn);
+u32 pnftl_group_target(const struct page_ftl *p, u32 lpn);
+void pnftl_group_stage(struct page_ftl *p, u32 lpn);
+void pnftl_group_end(struct pnftl_ftl *ftl, enum pnftl_group_end how);
 
 /* stream.c */
 int pnftl_streams_init(struct page_ftl *p);

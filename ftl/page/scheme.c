@@ -9,6 +9,9 @@
 /* Victims fuller than this, in per cent, make each write move seven pages or more. */
 #define MODEST_VICTIM	86
 
+/* Enough for a record on FAT. It is the default where it takes at most half a record. */
+#define USUAL_ATOMIC	16
+
 static const struct {
 	u8 todo;
 	u8 done;
@@ -27,7 +30,10 @@ static bool page_design(struct pnftl_layout *layout, const struct pnftl_flash *f
 	/* Half of a record. More would shorten attach, but take more commits. */
 	layout->slice_entries = flash->chip->page_size / 2 / sizeof(__le64);
 	pnftl_layout_derive(layout, flash);
-	if (!pnftl_pace(layout, flash, design->usable, design->bad, &pace))
+	if (design->atomic == PNFTL_USUAL)
+		design->atomic = layout->scheme_deltas >= 2 * USUAL_ATOMIC ? USUAL_ATOMIC : 0;
+	layout->scheme_params[0] = design->atomic;
+	if (!pnftl_pace(layout, flash, design, &pace))
 		return false;
 
 	design->write_us = pace.write_us;
@@ -40,9 +46,11 @@ static int page_init(struct pnftl_ftl *ftl)
 	const struct pnftl_layout *layout = &ftl->media.layout;
 	struct page_ftl *p = to_page_ftl(ftl);
 
-	if (layout->table_entries != layout->blocks + layout->capacity)
+	if (layout->table_entries != layout->blocks + layout->capacity ||
+	    layout->scheme_params[0] >= layout->scheme_deltas)
 		return -EUCLEAN;
 
+	ftl->media.log.group.limit = layout->scheme_params[0];
 	p->active = PAGE_JOBS;
 	ftl->media.recovery_blocks = pnftl_pace_recovery_blocks(layout, &ftl->media.flash);
 	return pnftl_map_init(p) ?: pnftl_streams_init(p);
@@ -55,20 +63,26 @@ static void page_exit(struct pnftl_ftl *ftl)
 }
 
 /* Returns false if the bad blocks leave too little space for any guarantee. */
-static bool set_pace(struct page_ftl *p)
+static bool set_pace(struct pnftl_ftl *ftl, u32 atomic)
 {
-	struct pnftl_media *media = &p->ftl.media;
-	u32 usable = media->layout.blocks - media->pool.count[PNFTL_BLOCK_RESERVED];
+	struct pnftl_media *media = &ftl->media;
+	struct page_ftl *p = to_page_ftl(ftl);
 	u32 bad = pnftl_pool_bad(&media->pool);
+	const struct pnftl_design design = {
+		.usable = media->layout.blocks - media->pool.count[PNFTL_BLOCK_RESERVED],
+		.bad = bad,
+		.atomic = atomic,
+	};
 	struct page_pace pace;
 
-	if (p->pace.laxity && bad == p->paced_bad)
+	if (p->pace.laxity && bad == p->paced_bad && atomic == media->log.group.limit)
 		return true;
-	if (!pnftl_pace(&media->layout, &media->flash, usable, bad, &pace))
+	if (!pnftl_pace(&media->layout, &media->flash, &design, &pace))
 		return false;
 
 	p->pace = pace;
 	p->paced_bad = bad;
+	media->log.group.limit = atomic;
 	media->log_lead = pace.log_lead;
 	p->ftl.guarantee_us[PNFTL_WRITE] = pace.write_us;
 	p->ftl.guarantee_us[PNFTL_DISCARD] = pace.write_us;
@@ -90,7 +104,7 @@ static int page_build(struct pnftl_ftl *ftl, const struct pnftl_root *root)
 	ftl->guarantee_us[PNFTL_READ] = ftl->media.flash.chip->op_us[PNFTL_OP_READ];
 	p->level_cursor = (u32)ftl->media.log.end % ftl->media.layout.blocks;
 	/* A lane with no guarantee left can still be read. */
-	set_pace(p);
+	set_pace(ftl, ftl->media.log.group.limit);
 	return 0;
 }
 
@@ -99,7 +113,7 @@ static int page_prepare(struct pnftl_ftl *ftl, enum pnftl_mode mode)
 	struct pnftl_media *media = &ftl->media;
 
 	if (mode == PNFTL_RECOVERING) {
-		if (!set_pace(to_page_ftl(ftl)))
+		if (!set_pace(ftl, media->log.group.limit))
 			return -ENOSPC;
 		if (pnftl_pool_spare_excess(&media->pool) > 0 ||
 		    pnftl_media_surplus(media, PNFTL_SERVING) > 0)
@@ -125,7 +139,7 @@ static bool needs_read(const struct page_ftl *p, const struct pnftl_request *rq)
 		return false;
 	if (rq->type == PNFTL_WRITE && rq->sectors == pnftl_all_sectors(p->ftl.media.flash.chip))
 		return false;
-	return rq->lpn == PNFTL_ANY_PAGE || page_placed(p->map[rq->lpn]);
+	return rq->lpn == PNFTL_ANY_PAGE || page_placed(p->map[pnftl_group_find(p, rq->lpn)]);
 }
 
 static void page_vars(struct pnftl_ftl *ftl, const struct petri_marking *marking,
@@ -179,4 +193,6 @@ const struct pnftl_scheme pnftl_page_scheme = {
 	.vars = page_vars,
 	.chore = page_chore,
 	.patrol = pnftl_page_patrol,
+	.set_atomic = set_pace,
+	.end_group = pnftl_group_end,
 };

@@ -200,7 +200,7 @@ int pnftl_stream_append(struct page_ftl *p, struct page_stream *s, u32 lpn, u64 
 	}
 	entry &= ~(u64)PNFTL_MAP_PLACE;
 	pnftl_map_set(p, lpn, entry | (page_first_ppn(p, block) + s->page + 1));
-	pnftl_log_change(&media->log, lpn, 0);
+	pnftl_map_log(p, lpn);
 	p->clock++;
 	s->page++;
 	advance(p, s);
