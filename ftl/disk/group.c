@@ -83,11 +83,23 @@ u64 pnftl_disk_group_add(struct pnftl_disk *disk, u32 page, unsigned int lane)
 	return group->id;
 }
 
+/* The lanes that must vote, or 0 if one record will do, or none is needed. */
+static u32 electorate(struct pnftl_disk *disk)
+{
+	u32 lanes = disk->group.split ? 0 : disk->group.lanes;
+
+	/* A lane that has turned read-only may have cost the group some writes. */
+	for (unsigned int lane = 0; lanes && lane < disk->lanes; lane++)
+		if (pnftl_queue_read_only(disk->queues[lane]))
+			lanes |= BIT(lane);
+	return hweight32(lanes) > 1 ? lanes : 0;
+}
+
 /* Flush every lane, and end the group. All of its requests have been queued. */
 void pnftl_disk_group_commit(struct pnftl_disk *disk)
 {
 	struct pnftl_disk_group *group = &disk->group;
-	u32 voters = !group->split && hweight32(group->lanes) > 1 ? group->lanes : 0;
+	u32 voters = electorate(disk);
 	bool happened = true;
 
 	for (unsigned int lane = 0; lane < disk->lanes; lane++) {

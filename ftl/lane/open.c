@@ -10,6 +10,9 @@
 
 #include "state.h"
 
+/* Also the state of a lane that attach has left alone because another failed. */
+static const char not_recovered[] = "attached read-only";
+
 static const struct pnftl_scheme *const schemes[] = { &pnftl_page_scheme };
 
 /* The scheme with that &enum pnftl_scheme_id, or NULL. */
@@ -95,7 +98,7 @@ struct pnftl_lane *pnftl_lane_load(const struct pnftl_scheme *scheme, struct pnf
 		return ERR_PTR(err);
 	}
 
-	lane->read_only = "attached read-only";
+	lane->read_only = not_recovered;
 	/* A board that is only ever on briefly must not always patrol the same blocks. */
 	div_u64_rem(pnftl_lane_media(lane)->log.end, root->layout.blocks, &lane->patrol_block);
 	lane->patrol_page = chip->block_pages;
@@ -171,7 +174,8 @@ void pnftl_lane_add_health(struct pnftl_lane *lane, struct pnftl_health *sum)
 	sum->spare_blocks += pnftl_pool_reserve_left(&media->pool);
 	sum->lost_pages += ftl->lost_pages;
 	sum->unclean_stops = max(sum->unclean_stops, media->anchor.unclean_stops);
-	sum->read_only = sum->read_only ?: lane->read_only;
+	if (lane->read_only && (!sum->read_only || sum->read_only == not_recovered))
+		sum->read_only = lane->read_only;
 	for (int type = 0; type < PNFTL_REQUEST_TYPES; type++)
 		sum->guarantee_us[type] = max(sum->guarantee_us[type], ftl->guarantee_us[type]);
 

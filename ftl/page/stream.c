@@ -152,6 +152,9 @@ static void undo(struct page_ftl *p, struct page_stream *s, u32 lower)
 			swap(p->ruined.data, shadow->data);
 			p->ftl.in_ram_only = true;
 		}
+		/* Should recovery fail, a staged page must not read as zeros. */
+		if (!shadow->before && shadow->lpn >= p->ftl.media.layout.capacity)
+			shadow->before = PNFTL_MAP_DAMAGED;
 		pnftl_map_set(p, shadow->lpn, shadow->before);
 	}
 }

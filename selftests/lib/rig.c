@@ -107,6 +107,7 @@ static void make_durable(struct rig *rig)
 		s->dirty = false;
 	}
 	rig->flushed_version = rig->version;
+	rig->splits = pnftl_disk_split_groups(rig->disk);
 }
 
 static int read_version(struct rig *rig, u32 sector, u32 *version)
@@ -130,6 +131,8 @@ static int read_version(struct rig *rig, u32 sector, u32 *version)
  */
 static void learn_outcome(struct rig *rig)
 {
+	bool all = true, none = true;
+
 	for (u32 i = 0; i < rig->nr_dirty; i++) {
 		u32 sector = rig->dirty[i], version;
 		struct sector *s = &rig->model[sector];
@@ -137,8 +140,15 @@ static void learn_outcome(struct rig *rig)
 		CHECK_EQ(read_version(rig, sector, &version), 0);
 		if (version != s->flushed && !(version ? version > rig->flushed_version : s->discarded))
 			FAIL("sector %u went back from version %u to %u", sector, s->flushed, version);
+		all &= version == s->latest;
+		none &= version == s->flushed;
 		s->latest = version;
 	}
+	if (rig->whole && !all && !none)
+		FAIL("only a part of an atomic group has taken effect");
+	rig->groups_torn += !all && !none;
+	rig->whole = false;
+
 	if (!pnftl_disk_read_only(rig->disk))
 		make_durable(rig);
 }
@@ -182,6 +192,8 @@ void rig_pull_plug(struct rig *rig)
 {
 	while (rig->chip.dead_luns && rnd(&rig->seed, 4) && step_any(rig))
 		;
+	rig->whole = pnftl_disk_atomic(rig->disk) && !rig->options.read_only &&
+		     pnftl_disk_split_groups(rig->disk) == rig->splits;
 	pnftl_disk_free(rig->disk);
 	rig->disk = NULL;
 }

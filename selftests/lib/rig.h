@@ -40,6 +40,9 @@ struct sector {
  * @flushed_version: and the last before the latest flush
  * @dirty: the sectors changed since then
  * @nr_dirty: how many they are
+ * @splits: the count of split groups that the disk had then
+ * @whole: at the last cut, those changes were one atomic group
+ * @groups_torn: cuts after which only some of the changes were there
  */
 struct rig {
 	struct chip chip;
@@ -53,6 +56,9 @@ struct rig {
 	u32 flushed_version;
 	u32 *dirty;
 	u32 nr_dirty;
+	unsigned long splits;
+	bool whole;
+	u32 groups_torn;
 };
 
 void rig_init(struct rig *rig, const struct geometry *geometry, u64 seed);

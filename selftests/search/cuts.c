@@ -16,6 +16,7 @@ static const struct geometry geometries[] = {
 	{ .blocks = 48, .pages = 32, .page_size = 512, .mlc = true },
 	{ .luns = 2, .blocks = 40, .pages = 32, .page_size = 1024, .mlc = true,
 	  .persistent = true },
+	{ .luns = 4, .blocks = 36, .pages = 8, .page_size = 2048 },
 };
 
 /* Attach, through cuts that come after up to @within operations. Returns how many. */
@@ -67,6 +68,10 @@ static u32 live(const struct geometry *geometry, u64 seed, u32 rounds)
 	rig.options.reserve = 10;
 	rig.options.wear_threshold = 16;
 	rig.options.check = !(seed % 8);
+	if (seed % 3 && !rig.options.scheme) {
+		rig.options.atomic = geometry->page_size == 512 ? 3 : 12;
+		rig.options.atomic_given = true;
+	}
 	cuts = attach_through_cuts(&rig, 8, 20);
 	if (seed % 4)
 		rig_fill(&rig);
@@ -97,8 +102,8 @@ TEST(seeded_cuts_lose_nothing)
 	u32 cuts = 0, lives = 0;
 
 	while (cuts < (soak ? 1000000 : 20000)) {
-		u32 which = lives % ARRAY_SIZE(geometries);
-		u64 seed = test_seed + lives++;
+		u64 seed = test_seed + lives++, state = seed;
+		u32 which = rnd(&state, ARRAY_SIZE(geometries));
 
 		context("geometry %u, life with seed %llu", which, seed);
 		cuts += live(&geometries[which], seed, 100);

@@ -121,15 +121,18 @@ static void search_disk(struct geometry geometry, bool blank, u32 faults, u32 wr
 	rig_init(&start, &geometry, test_seed);
 	start.options.reserve = 5;
 	start.options.check = false;
+	start.options.atomic = geometry.luns ? 3 : 0;
+	start.options.atomic_given = true;
 	if (!blank) {
 		rig_attach(&start);
 		rig_fill(&start);
 		rig_churn(&start, 300 + rnd(&start.seed, 100));
 		rig_pull_plug(&start);
 	}
-	note("%s %s, %s binding, %u writes, %u deep: %llu leaves", blank ? "blank" : "aged",
-	     geometry.mlc ? "MLC" : "SLC", geometry.persistent ? "persistent" : "non-persistent",
-	     writes, faults, search(&start, faults, writes));
+	note("%s %s, %u lanes, %s binding, %u writes, %u deep: %llu leaves",
+	     blank ? "blank" : "aged", geometry.mlc ? "MLC" : "SLC", geometry.luns ?: 1,
+	     geometry.persistent ? "persistent" : "non-persistent", writes, faults,
+	     search(&start, faults, writes));
 	rig_exit(&start);
 }
 
@@ -159,5 +162,15 @@ TEST(any_two_faults_lose_nothing)
 
 TEST(any_two_faults_lose_nothing_on_mlc)
 {
-	search_disk(small(true, !soak), false, 2, soak ? 6 : 3);
+	search_disk(small(true, false), false, 2, soak ? 12 : 3);
+}
+
+TEST(any_two_faults_leave_a_group_on_two_lanes_whole)
+{
+	struct geometry geometry = small(false, !soak);
+
+	geometry.luns = 2;
+	geometry.blocks = 32;
+	search_disk(geometry, false, 2, soak ? 6 : 3);
+	search_disk(geometry, true, soak ? 2 : 1, 3);
 }
