@@ -170,6 +170,7 @@ static struct platform_driver onfi_bus_driver = {
 		.name = ONFI_BUS_DEVICE,
 		/* An MTD cannot refuse to go while it is in use. */
 		.suppress_bind_attrs = true,
+		.dev_groups = onfi_groups,
 	},
 };
 

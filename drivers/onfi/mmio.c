@@ -434,5 +434,6 @@ struct platform_driver onfi_mmio_driver = {
 		.of_match_table = onfi_mmio_ids,
 		/* An MTD cannot refuse to go while it is in use. */
 		.suppress_bind_attrs = true,
+		.dev_groups = onfi_groups,
 	},
 };

@@ -180,4 +180,7 @@ const struct mtd_pairing_scheme *onfi_pairing(struct onfi_package *package);
 
 extern struct platform_driver onfi_mmio_driver;
 
+/* sysfs.c */
+extern const struct attribute_group *onfi_groups[];
+
 #endif

@@ -96,6 +96,13 @@ static int pnftl_flush(struct mtd_blktrans_dev *blk)
 	return submit(blk, PNFTL_FLUSH, 0, 0, NULL);
 }
 
+static int pnftl_open(struct mtd_blktrans_dev *blk)
+{
+	struct pnftl_dev *dev = blk->priv;
+
+	return dev->leaving ? -ENXIO : 0;
+}
+
 /* The block layer sends no flush at the last close. */
 static void pnftl_release(struct mtd_blktrans_dev *blk)
 {
@@ -123,6 +130,7 @@ struct mtd_blktrans_ops pnftl_blktrans = {
 	.writesect	= pnftl_writesect,
 	.discard	= pnftl_discard,
 	.flush		= pnftl_flush,
+	.open		= pnftl_open,
 	.release	= pnftl_release,
 	.getgeo		= pnftl_getgeo,
 	.owner		= THIS_MODULE,
@@ -168,4 +176,18 @@ int pnftl_blkdev_add(struct pnftl_dev *dev)
 	if (err)
 		pnftl_warn(&dev->mtd.chip, "cannot set the queue's limits: %pe", ERR_PTR(err));
 	return 0;
+}
+
+/**
+ * pnftl_blkdev_shut() - keep everyone from opening a disk, unless someone has
+ * @dev: with its block device
+ *
+ * Return: false if it is open.
+ */
+bool pnftl_blkdev_shut(struct pnftl_dev *dev)
+{
+	mutex_lock(&dev->blk->lock);
+	dev->leaving = !dev->blk->open;
+	mutex_unlock(&dev->blk->lock);
+	return dev->leaving;
 }

@@ -14,5 +14,6 @@
 extern struct mtd_blktrans_ops pnftl_blktrans;
 
 int pnftl_blkdev_add(struct pnftl_dev *dev);
+bool pnftl_blkdev_shut(struct pnftl_dev *dev);
 
 #endif

@@ -8,6 +8,7 @@
 #include <linux/slab.h>
 #include <linux/sort.h>
 
+#include "../lane/state.h"
 #include "../petri/dot.h"
 #include "debugfs.h"
 #include "status.h"
@@ -110,6 +111,28 @@ static int marking_show(struct seq_file *m, void *unused)
 }
 DEFINE_SHOW_ATTRIBUTE(marking);
 
+static int wear_show(struct seq_file *m, void *unused)
+{
+	struct pnftl_dev *dev = m->private;
+
+	seq_printf(m, "%8s %4s %10s %s\n", "block", "lane", "erases", "use");
+	pnftl_for_each_worker(worker, dev) {
+		const struct pnftl_media *media = pnftl_lane_media(worker->lane);
+
+		/* Without the lane's lock, which would hold up its requests for long. */
+		for (u32 nr = 0; nr < media->layout.blocks; nr++) {
+			const struct pnftl_block *block = &media->pool.blocks[nr];
+
+			seq_printf(m, "%8u %4u %10u %s\n", media->layout.first_block + nr,
+				   worker->number, data_race(block->erases),
+				   pnftl_block_use(data_race(block->state)));
+			cond_resched();
+		}
+	}
+	return 0;
+}
+DEFINE_SHOW_ATTRIBUTE(wear);
+
 static __printf(2, 3) void print_to_file(void *m, const char *format, ...)
 {
 	va_list args;
@@ -197,6 +220,7 @@ void pnftl_debugfs_add(struct pnftl_dev *dev)
 	debugfs_create_file("marking", 0400, dev->debugfs, dev, &marking_fops);
 	debugfs_create_file("net.dot", 0400, dev->debugfs, dev, &net_fops);
 	debugfs_create_file("recent", 0400, dev->debugfs, dev, &recent_fops);
+	debugfs_create_file("wear", 0400, dev->debugfs, dev, &wear_fops);
 }
 
 /**

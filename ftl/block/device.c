@@ -123,6 +123,8 @@ int pnftl_dev_publish(struct pnftl_dev *dev, int devnum)
 	dev->devnum = devnum;
 	snprintf(dev->name, sizeof(dev->name), "pnftl%c", 'a' + devnum);
 
+	pnftl_events_init(dev);
+
 	/* The partition scan reads the disk before it has been added. */
 	err = pnftl_workers_start(dev);
 	if (!err)
@@ -137,6 +139,7 @@ int pnftl_dev_publish(struct pnftl_dev *dev, int devnum)
 	register_reboot_notifier(&dev->reboot);
 	pnftl_debugfs_add(dev);
 	pnftl_sysfs_add(dev);
+	pnftl_events_start(dev);
 	announce(dev);
 	return 0;
 }
@@ -148,6 +151,7 @@ int pnftl_dev_publish(struct pnftl_dev *dev, int devnum)
 void pnftl_dev_destroy(struct pnftl_dev *dev)
 {
 	if (dev->blk) {
+		pnftl_events_stop(dev);
 		pnftl_sysfs_remove(dev);
 		pnftl_debugfs_remove(dev);
 		/* This writes the page cache back, so the threads must still run. */

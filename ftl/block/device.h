@@ -18,6 +18,7 @@
 #include "clock.h"
 #include "commit.h"
 #include "config.h"
+#include "events.h"
 #include "mtd.h"
 
 /**
@@ -40,6 +41,8 @@
  * @guarantee_us: the largest that any lane has had, on the chip clock
  * @responses: the account of each type of call
  * @blk: the block device, which mtd_blkdevs frees
+ * @leaving: it refuses to be opened; under its lock
+ * @events: tells user space of changes in health
  * @has_sysfs: its attributes exist
  * @debugfs: its directory
  * @reboot: stops the disk before the NAND driver stops the chip
@@ -67,6 +70,8 @@ struct pnftl_dev {
 	struct pnftl_account responses[PNFTL_REQUEST_TYPES];
 
 	struct mtd_blktrans_dev *blk;
+	bool leaving;
+	struct pnftl_events events;
 	bool has_sysfs;
 	struct dentry *debugfs;
 	struct notifier_block reboot;

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * The module: which MTDs become disks. Each mtd= parameter is a slot, which has
- * a disk whenever its MTD exists. Slots change only under mtd_table_mutex.
+ * a disk whenever its MTD exists. The control device fills and empties slots too.
+ * Slots change only under mtd_table_mutex.
  */
 
 #define pr_fmt(fmt) "pnftl: " fmt
@@ -11,6 +12,7 @@
 
 #include "blkdev.h"
 #include "compat.h"
+#include "control.h"
 #include "debugfs.h"
 
 /* udev opens each new MTD for a moment, often just as we are loaded. */
@@ -32,6 +34,8 @@ static bool loaded;
 
 static bool wants(const struct slot *slot, const struct mtd_info *info)
 {
+	if (!slot->config.name)
+		return false;
 	if (slot->config.number >= 0)
 		return info->index == slot->config.number;
 	return !strcmp(info->name, slot->config.name);
@@ -102,6 +106,13 @@ static void release(struct slot *slot)
 	slot->dev = NULL;
 }
 
+static void vacate(struct slot *slot)
+{
+	release(slot);
+	pnftl_config_free(&slot->config);
+	*slot = (struct slot) { };
+}
+
 static void pnftl_add_mtd(struct mtd_blktrans_ops *tr, struct mtd_info *info)
 {
 	if (!loaded)
@@ -116,9 +127,75 @@ static void pnftl_add_mtd(struct mtd_blktrans_ops *tr, struct mtd_info *info)
 
 static void pnftl_remove_dev(struct mtd_blktrans_dev *blk)
 {
-	for_each_slot(slot)
-		if (slot->dev && slot->dev->blk == blk)
+	for_each_slot(slot) {
+		if (!slot->dev || slot->dev->blk != blk)
+			continue;
+		/* Only a parameter waits for its MTD to come back. */
+		if (slot->text)
 			release(slot);
+		else
+			vacate(slot);
+	}
+}
+
+static int fill(struct slot *slot, const char *spec)
+{
+	int err = pnftl_config_parse(&slot->config, spec);
+
+	pnftl_for_each_mtd(info)
+		if (!err && wants(slot, info))
+			err = claim(slot, info);
+	if (err || !slot->dev)
+		return err ?: -ENODEV;
+	return attach(slot) ?: publish(slot);
+}
+
+/**
+ * pnftl_slot_attach() - make a disk of an MTD that exists
+ * @spec: as for the mtd= parameter
+ *
+ * Return: the disk's number, -ENODEV, -ENOMEM, or another error after a log line.
+ */
+int pnftl_slot_attach(const char *spec)
+{
+	struct slot *slot = slots;
+	int err = -EMFILE;
+
+	mutex_lock(&mtd_table_mutex);
+	while (slot < slots + nr_slots && slot->config.name)
+		slot++;
+	if (slot < slots + ARRAY_SIZE(slots)) {
+		nr_slots += slot == slots + nr_slots;
+		err = fill(slot, spec) ?: slot->dev->devnum;
+		if (err < 0)
+			vacate(slot);
+	} else {
+		pr_err("there can be only %zu disks; detach one\n", ARRAY_SIZE(slots));
+	}
+	mutex_unlock(&mtd_table_mutex);
+	return err;
+}
+
+/**
+ * pnftl_slot_detach() - end a disk in order, and forget its MTD
+ * @devnum: the disk's number
+ *
+ * Return: 0, -ENODEV, or -EBUSY if it is open.
+ */
+int pnftl_slot_detach(unsigned int devnum)
+{
+	int err = -ENODEV;
+
+	mutex_lock(&mtd_table_mutex);
+	for_each_slot(slot) {
+		if (!slot->dev || slot->dev->devnum != devnum)
+			continue;
+		err = pnftl_blkdev_shut(slot->dev) ? 0 : -EBUSY;
+		if (!err)
+			vacate(slot);
+	}
+	mutex_unlock(&mtd_table_mutex);
+	return err;
 }
 
 static bool any_in_use(void)
@@ -213,8 +290,12 @@ static int __init pnftl_init(void)
 	pnftl_debugfs_init();
 
 	err = start();
-	if (!err)
+	if (!err) {
+		/* Once a disk may be open, the module has to stay. */
+		if (pnftl_control_init())
+			pr_warn("cannot add the control device; only mtd= can attach disks\n");
 		return 0;
+	}
 	unregister();
 out_configs:
 	free_configs();
@@ -224,6 +305,7 @@ module_init(pnftl_init);
 
 static void __exit pnftl_exit(void)
 {
+	pnftl_control_exit();
 	unregister();
 	free_configs();
 }

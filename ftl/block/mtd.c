@@ -6,13 +6,9 @@
 #include <linux/slab.h>
 
 #include "../../drivers/onfi/onfi_info.h"
+#include "../disk/datasheet.h"
 #include "compat.h"
 #include "mtd.h"
-
-/* For chips that do not give their own: on the slow side of common datasheets. */
-static const u32 assumed_slc_us[PNFTL_OPS] = { 100, 900, 10000 };
-static const u32 assumed_mlc_us[PNFTL_OPS] = { 150, 3000, 15000 };
-#define ASSUMED_CYCLE_NS	100	/* ONFI timing mode 0 */
 
 static struct pnftl_mtd *to_mtd(struct pnftl_chip *chip)
 {
@@ -106,11 +102,12 @@ static void set_times(struct pnftl_mtd *mtd, const struct pnftl_config *config,
 {
 	const u32 reported[PNFTL_OPS] = { onfi->t_r_us, onfi->t_prog_us, onfi->t_bers_us };
 	struct mtd_info *info = mtd->info;
-	const u32 *assumed = info->type == MTD_MLCNANDFLASH ? assumed_mlc_us : assumed_slc_us;
-	u32 xfer_ns = (info->writesize + info->oobsize) * ASSUMED_CYCLE_NS;
+	bool mlc = info->type == MTD_MLCNANDFLASH;
+	u32 xfer_ns = (info->writesize + info->oobsize) * PNFTL_ASSUMED_CYCLE_NS;
 
 	for (int op = 0; op < PNFTL_OPS; op++)
-		mtd->chip.op_us[op] = pick_time(mtd, config->op_us[op], reported[op], assumed[op]);
+		mtd->chip.op_us[op] = pick_time(mtd, config->op_us[op], reported[op],
+						pnftl_assumed_us(op, mlc));
 	mtd->xfer_us = pick_time(mtd, config->xfer_us, onfi->t_xfer_us,
 				 DIV_ROUND_UP(xfer_ns, NSEC_PER_USEC));
 }

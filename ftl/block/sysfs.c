@@ -3,8 +3,10 @@
 
 #include <linux/blkdev.h>
 #include <linux/mtd/blktrans.h>
+#include <linux/mtd/mtd.h>
 #include <linux/sysfs.h>
 
+#include "../lane/state.h"
 #include "status.h"
 #include "sysfs.h"
 
@@ -53,6 +55,11 @@ static ssize_t name##_show(struct device *device, struct device_attribute *attr,
 }											\
 static DEVICE_ATTR_RO(name)
 
+PNFTL_ATTR(mtd_num, "%d", dev->mtd.info->index);
+PNFTL_ATTR(disk_id, "%016llx", pnftl_lane_media(dev->workers->lane)->layout.disk_id);
+PNFTL_ATTR(t_r_us, "%u", dev->mtd.chip.op_us[PNFTL_OP_READ]);
+PNFTL_ATTR(t_prog_us, "%u", dev->mtd.chip.op_us[PNFTL_OP_PROGRAM]);
+PNFTL_ATTR(t_bers_us, "%u", dev->mtd.chip.op_us[PNFTL_OP_ERASE]);
 PNFTL_ATTR(scheme, "%s", pnftl_lane_scheme(dev->workers->lane));
 PNFTL_ATTR(lanes, "%u", pnftl_disk_lanes(dev->disk));
 PNFTL_ATTR(read_guarantee_us, "%u", guarantee(dev, PNFTL_READ, PNFTL_CHIP));
@@ -74,6 +81,11 @@ PNFTL_ATTR(ram_bytes, "%llu", health(dev).ram_bytes);
 PNFTL_ATTR(read_only_reason, "%s", health(dev).read_only ?: "");
 
 static struct attribute *pnftl_attrs[] = {
+	&dev_attr_mtd_num.attr,
+	&dev_attr_disk_id.attr,
+	&dev_attr_t_r_us.attr,
+	&dev_attr_t_prog_us.attr,
+	&dev_attr_t_bers_us.attr,
 	&dev_attr_scheme.attr,
 	&dev_attr_lanes.attr,
 	&dev_attr_read_guarantee_us.attr,

@@ -88,6 +88,7 @@ static void serve(struct pnftl_worker *worker)
 	worker->start = ktime_get();
 	pnftl_disk_step(worker->dev->disk, worker->number);
 	update_guarantees(worker);
+	pnftl_events_check(worker->dev, worker->number);
 	mutex_unlock(&worker->lock);
 	wake_up(&worker->dev->progress);
 
@@ -122,6 +123,7 @@ static void work_ahead(struct pnftl_worker *worker)
 	else
 		worker->rest = quiet ? PNFTL_SETTLED : PNFTL_CAUGHT_UP;
 	update_guarantees(worker);
+	pnftl_events_check(worker->dev, worker->number);
 	mutex_unlock(&worker->lock);
 	worker->last_idle = get_jiffies_64();
 }

@@ -71,6 +71,7 @@ u32 pnftl_lane_next_us(struct pnftl_lane *lane, enum pnftl_request_type type);
 u32 pnftl_lane_guarantee_us(const struct pnftl_lane *lane, enum pnftl_request_type type);
 struct pnftl_account *pnftl_lane_account(struct pnftl_lane *lane,
 					 enum pnftl_request_type type);
+u64 pnftl_lane_troubles(const struct pnftl_lane *lane);
 void pnftl_lane_add_health(struct pnftl_lane *lane, struct pnftl_health *sum);
 
 #endif

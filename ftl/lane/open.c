@@ -155,6 +155,15 @@ struct pnftl_account *pnftl_lane_account(struct pnftl_lane *lane, enum pnftl_req
 	return &lane->accounts[type];
 }
 
+/* A value that changes with the lane's bad blocks, lost pages and read-only state. */
+u64 pnftl_lane_troubles(const struct pnftl_lane *lane)
+{
+	const struct pnftl_ftl *ftl = lane->seq.ftl;
+
+	return (u64)ftl->lost_pages << 32 | pnftl_pool_bad(&ftl->media.pool) << 1 |
+	       !!lane->read_only;
+}
+
 /**
  * pnftl_lane_add_health() - add a lane's figures to those of others
  * @lane: each of its blocks is looked at

@@ -96,6 +96,19 @@ static inline bool pnftl_block_good(const struct pnftl_block *block)
 	       block->state < PNFTL_BLOCK_BAD;
 }
 
+/* A state in the user's words. */
+static inline const char *pnftl_block_use(enum pnftl_block_state state)
+{
+	static const char *const uses[PNFTL_BLOCK_STATES] = {
+		[PNFTL_BLOCK_FREE] = "free",	[PNFTL_BLOCK_RELEASED] = "free",
+		[PNFTL_BLOCK_OPEN] = "data",	[PNFTL_BLOCK_FULL] = "data",
+		[PNFTL_BLOCK_LOG] = "log",	[PNFTL_BLOCK_ANCHOR] = "anchor",
+		[PNFTL_BLOCK_SPARE] = "spare",	[PNFTL_BLOCK_RESERVED] = "reserved",
+	};
+
+	return uses[state] ?: "bad";
+}
+
 static inline u32 pnftl_pool_bad(const struct pnftl_pool *pool)
 {
 	return pool->count[PNFTL_BLOCK_FAILED] + pool->count[PNFTL_BLOCK_DOOMED] +

@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* /dev/pnftl_ctrl; uapi/pnftl-ctrl.h has the contract. */
+#ifndef PNFTL_CONTROL_H
+#define PNFTL_CONTROL_H
+
+int pnftl_control_init(void);
+void pnftl_control_exit(void);
+
+/* main.c, for the control device. They take mtd_table_mutex. */
+int pnftl_slot_attach(const char *spec);
+int pnftl_slot_detach(unsigned int devnum);
+
+#endif
