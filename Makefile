@@ -5,7 +5,7 @@
 
 export KDIR CHIP KERNEL TESTS SEED
 
-.PHONY: modules tools demo shell test soak lint clean help
+.PHONY: modules tools demo shell test soak bench lint clean help
 .NOTPARALLEL:
 
 modules:
@@ -22,6 +22,9 @@ shell:
 
 test soak:
 	@selftests/run $@
+
+bench:
+	@selftests/bench/run
 
 lint:
 	@tools/lint
@@ -42,11 +45,12 @@ make demo     in QEMU, put FAT on the disk, age it and print the WCET table;
 make shell    a prompt in the demo's guest; KERNEL=6.1|6.12|6.12-rt for both
 make test     every test; TESTS=PATTERN picks some, SEED=N repeats a guest's run
 make soak     the long tests, and those on a kernel with KASAN and lockdep
+make bench    measure pnftl, beside mtdblock and UBIFS; TESTS=PATTERN picks
 make lint     checkpatch, shellcheck, W=1 and sparse
 make clean    remove what was built; downloads stay in ~/.cache/pnftl
 
-demo, shell, test, soak and lint install the Debian packages that they need.
-They never install a kernel, nor load a module outside QEMU.
+All but the first install the Debian packages that they need. They never
+install a kernel, nor load a module outside QEMU.
 endef
 
 help:
