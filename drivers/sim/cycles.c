@@ -17,7 +17,7 @@
 #include "debugfs.h"
 #include "target.h"
 
-#define WAIT_MS		200
+#define WAIT_MS		700
 
 static DEFINE_MUTEX(cycles_lock);
 static u8 fetched[256];

@@ -66,7 +66,8 @@ break_rule() {
 counts_each_rule_by_name() {
 	local rule rules
 
-	load_sim
+	# Reads must outlast any hiccup of the machine, to be sure to overlap.
+	load_sim t_r=60000 busy_percent=250
 	mapfile -t rules <"$SIM/rules"
 	for rule in "${rules[@]% *}"; do
 		[[ $rule != no_multi_lun ]] || continue
