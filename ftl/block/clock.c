@@ -1,9 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * The timing model above the chip clock; Documentation/timing.rst gives its
- * assumptions. Every figure here follows from a plan, the geometry and the
- * configuration. None looks at what a request really did.
- */
+/* Bounds on the response to one call from mtd_blkdevs; see Documentation/timing.rst. */
 
 #include <linux/math64.h>
 
@@ -22,64 +18,6 @@ const char *const pnftl_request_names[PNFTL_REQUEST_TYPES] = {
 	[PNFTL_FLUSH]	= "flush",
 	[PNFTL_DISCARD]	= "discard",
 };
-
-/**
- * pnftl_overheads_init() - work out a disk's overheads
- * @over: filled in
- * @mtd: for its times
- * @config: for its allowances
- * @lanes: the disk's
- */
-void pnftl_overheads_init(struct pnftl_overheads *over, const struct pnftl_mtd *mtd,
-			  const struct pnftl_config *config, unsigned int lanes)
-{
-	/* Another lane keeps the bus or the CPU for at most a whole page read. */
-	u32 turn_us = mtd->chip.op_us[PNFTL_OP_READ] + mtd->xfer_us + config->cpu_us;
-	/* An operation queues for them twice: to start, and to fetch its result. */
-	u32 common_us = 2 * (lanes - 1) * turn_us + config->cpu_us + config->other_us;
-
-	over->chip = &mtd->chip;
-	over->op_us[PNFTL_OP_READ] = common_us + mtd->xfer_us;
-	over->op_us[PNFTL_OP_PROGRAM] = common_us + mtd->xfer_us;
-	over->op_us[PNFTL_OP_ERASE] = common_us;
-	over->request_us = config->cpu_us;
-}
-
-/**
- * pnftl_wall_bound() - a request's bound on the wall clock
- * @over: the disk's
- * @rq: planned
- *
- * Return: microseconds.
- */
-u32 pnftl_wall_bound(const struct pnftl_overheads *over, const struct pnftl_request *rq)
-{
-	u64 us = (u64)rq->bound_us + over->request_us;
-
-	for (int op = 0; op < PNFTL_OPS; op++)
-		us += (u64)rq->plan.ops[op] * over->op_us[op];
-	return pnftl_clamp_us(us);
-}
-
-/**
- * pnftl_wall_limit() - the largest wall bound of any plan with a given chip bound
- * @over: the disk's
- * @chip_us: that bound
- *
- * A plan reads at most one page that it does not go on to program.
- *
- * Return: microseconds.
- */
-u32 pnftl_wall_limit(const struct pnftl_overheads *over, u32 chip_us)
-{
-	const u32 *op_us = over->chip->op_us;
-	u64 changes = chip_us / min(op_us[PNFTL_OP_PROGRAM], op_us[PNFTL_OP_ERASE]);
-	u64 reads = min_t(u64, changes + 1, chip_us / op_us[PNFTL_OP_READ]);
-
-	return pnftl_clamp_us((u64)chip_us + over->request_us +
-			      changes * over->op_us[PNFTL_OP_PROGRAM] +
-			      reads * over->op_us[PNFTL_OP_READ]);
-}
 
 /**
  * pnftl_response_bound() - the longest that a call from mtd_blkdevs can take

@@ -11,8 +11,11 @@
 #include "device.h"
 #include "worker.h"
 
-/* What is left of each deadline is for the timer's slack and the commit itself. */
-#define IDLE_MS		40
+/*
+ * A commit ends an atomic group, which no pause under 50 ms may do, however the
+ * ticks fall. What is left of each deadline is for the timer and the commit.
+ */
+#define IDLE_MS		60
 #define LOADED_MS	800
 
 /**
@@ -39,6 +42,13 @@ void pnftl_mark_clean(struct pnftl_committer *committer)
 	WRITE_ONCE(committer->dirty, false);
 }
 
+static void commit_locked(struct pnftl_dev *dev)
+{
+	if (dev->committer.dirty && !dev->stopped)
+		pnftl_disk_commit(dev->disk);
+	pnftl_mark_clean(&dev->committer);
+}
+
 /**
  * pnftl_commit() - make all writes so far safe; errors wait for the next flush
  * @dev: the disk, whose submit lock the caller does not hold
@@ -46,9 +56,7 @@ void pnftl_mark_clean(struct pnftl_committer *committer)
 void pnftl_commit(struct pnftl_dev *dev)
 {
 	mutex_lock(&dev->submit);
-	if (dev->committer.dirty && !dev->stopped)
-		pnftl_disk_commit(dev->disk);
-	pnftl_mark_clean(&dev->committer);
+	commit_locked(dev);
 	mutex_unlock(&dev->submit);
 }
 
@@ -62,6 +70,15 @@ static long time_to_commit(struct pnftl_committer *committer)
 	idle = READ_ONCE(committer->last_write) + msecs_to_jiffies(IDLE_MS) - jiffies;
 	loaded = READ_ONCE(committer->first_write) + msecs_to_jiffies(LOADED_MS) - jiffies;
 	return min(idle, loaded);
+}
+
+/* A flush may have come meanwhile, and the first writes of the next group. */
+static void commit_if_due(struct pnftl_dev *dev)
+{
+	mutex_lock(&dev->submit);
+	if (time_to_commit(&dev->committer) <= 0)
+		commit_locked(dev);
+	mutex_unlock(&dev->submit);
 }
 
 /* The workers stay awake, since hibernation and writeback may still need them. */
@@ -95,7 +112,7 @@ static int committer_main(void *data)
 		if (freezing(current))
 			sleep_with_the_system(dev);
 		else
-			pnftl_commit(dev);
+			commit_if_due(dev);
 	}
 	__set_current_state(TASK_RUNNING);
 	return 0;

@@ -7,14 +7,12 @@
 #include <linux/string.h>
 #include <linux/time64.h>
 
-#include "../lane/lane.h"
+#include "../disk/timing.h"
 #include "config.h"
 
 #define DEFAULT_PATROL_S	(24 * 60 * 60)
 #define MAX_PATROL_S		(366 * DEFAULT_PATROL_S)
 
-/* Software BCH-4 and a CRC over 4 KiB, and two wake-ups, at 1 ns an instruction. */
-#define DEFAULT_CPU_US		100
 
 /* Keeps the cost of the longest plan within 32 bits. */
 #define MAX_TIME_US		(USEC_PER_SEC / 10)
@@ -34,6 +32,7 @@ static const struct number_option {
 	{ "capacity",		FIELD(options.capacity),	1, 99 },
 	{ "max_write_us",	FIELD(options.max_write_us),	1, S32_MAX },
 	{ "reserve",		FIELD(options.reserve),		1, PNFTL_MAX_RESERVE },
+	{ "atomic",		FIELD(options.atomic),		0, U16_MAX },
 	{ "wear_threshold",	FIELD(options.wear_threshold),	2, U16_MAX },
 	{ "t_r",		FIELD(op_us[PNFTL_OP_READ]),	1, MAX_TIME_US },
 	{ "t_prog",		FIELD(op_us[PNFTL_OP_PROGRAM]),	1, MAX_TIME_US },
@@ -85,6 +84,7 @@ static int parse_option(struct pnftl_config *config, char *value)
 	const char *word = value ?: "";
 	int choice;
 
+	config->options.atomic_given |= !strcmp(name, "atomic");
 	for (size_t i = 0; i < ARRAY_SIZE(number_options); i++)
 		if (!strcmp(name, number_options[i].name))
 			return parse_number(config, &number_options[i], word);
@@ -132,7 +132,7 @@ int pnftl_config_parse(struct pnftl_config *config, const char *text)
 	*config = (struct pnftl_config) {
 		.op_us = { PNFTL_UNSET, PNFTL_UNSET, PNFTL_UNSET },
 		.xfer_us = PNFTL_UNSET,
-		.cpu_us = DEFAULT_CPU_US,
+		.cpu_us = PNFTL_DEFAULT_CPU_US,
 		.patrol_s = DEFAULT_PATROL_S,
 	};
 	if (!rest)

@@ -90,7 +90,8 @@ int pnftl_dev_attach(struct pnftl_dev *dev)
 		return PTR_ERR(disk);
 
 	dev->disk = disk;
-	pnftl_overheads_init(&dev->overheads, &dev->mtd, dev->config, pnftl_disk_lanes(disk));
+	pnftl_overheads_set(&dev->overheads, &dev->mtd.chip, pnftl_disk_lanes(disk),
+			    dev->mtd.xfer_us, dev->config->cpu_us, dev->config->other_us);
 	return pnftl_workers_init(dev);
 }
 

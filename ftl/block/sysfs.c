@@ -62,6 +62,8 @@ PNFTL_ATTR(t_prog_us, "%u", dev->mtd.chip.op_us[PNFTL_OP_PROGRAM]);
 PNFTL_ATTR(t_bers_us, "%u", dev->mtd.chip.op_us[PNFTL_OP_ERASE]);
 PNFTL_ATTR(scheme, "%s", pnftl_lane_scheme(dev->workers->lane));
 PNFTL_ATTR(lanes, "%u", pnftl_disk_lanes(dev->disk));
+PNFTL_ATTR(atomic, "%u", pnftl_disk_atomic(dev->disk));
+PNFTL_ATTR(split_groups, "%lu", pnftl_disk_split_groups(dev->disk));
 PNFTL_ATTR(read_guarantee_us, "%u", guarantee(dev, PNFTL_READ, PNFTL_CHIP));
 PNFTL_ATTR(write_guarantee_us, "%u", guarantee(dev, PNFTL_WRITE, PNFTL_CHIP));
 PNFTL_ATTR(flush_guarantee_us, "%u", guarantee(dev, PNFTL_FLUSH, PNFTL_CHIP));
@@ -88,6 +90,8 @@ static struct attribute *pnftl_attrs[] = {
 	&dev_attr_t_bers_us.attr,
 	&dev_attr_scheme.attr,
 	&dev_attr_lanes.attr,
+	&dev_attr_atomic.attr,
+	&dev_attr_split_groups.attr,
 	&dev_attr_read_guarantee_us.attr,
 	&dev_attr_write_guarantee_us.attr,
 	&dev_attr_flush_guarantee_us.attr,

@@ -13,8 +13,6 @@
 
 #include "worker.h"
 
-/* Shorter gaps are those between one synchronous request and the next. */
-#define GAP_MS		4
 /* After this long the lane takes the disk to be out of use. */
 #define QUIET_MS	100
 
@@ -134,7 +132,7 @@ static u64 next_turn(struct pnftl_worker *worker)
 	if (READ_ONCE(worker->dev->held))
 		return U64_MAX;
 	if (worker->rest == PNFTL_RESTLESS)
-		return after(worker->last_request, GAP_MS);
+		return after(worker->last_request, PNFTL_GAP_MS);
 	if (worker->rest == PNFTL_CAUGHT_UP)
 		return after(worker->last_request, QUIET_MS);
 	return worker->next_patrol;

@@ -8,6 +8,7 @@
 #include <linux/slab.h>
 
 #include "design.h"
+#include "timing.h"
 
 /* A smaller piece of a LUN would be nearly all overhead, so it joins a neighbour. */
 #define MIN_LANE_BLOCKS	32
@@ -190,6 +191,24 @@ static int choose_capacity(struct pnftl_blueprint *bp, const struct pnftl_flash 
 	return -ENOSPC;
 }
 
+static void sum_up(struct pnftl_blueprint *bp, const struct pnftl_flash *flash)
+{
+	for (unsigned int lane = 0; lane < bp->lanes; lane++) {
+		const struct pnftl_design *design = &bp->design[lane];
+		const struct pnftl_terms terms = {
+			.write_us = design->write_us,
+			.flush_us = design->flush_us,
+			.rested_pages = design->rested_pages,
+			.changes = bp->layout[lane].scheme_deltas - design->atomic,
+			.block_pages = flash->safe_pages,
+		};
+
+		if (!lane)
+			bp->terms = terms;
+		pnftl_terms_merge(&bp->terms, &terms);
+	}
+}
+
 /**
  * pnftl_design() - design a disk for a chip
  * @chip: has passed pnftl_check_chip(); only its bad-block marks are looked at
@@ -210,6 +229,8 @@ struct pnftl_blueprint *pnftl_design(struct pnftl_chip *chip, const struct pnftl
 		err = survey(chip, options, bp, lane);
 	if (!err)
 		err = choose_capacity(bp, &flash, options);
+	if (!err)
+		sum_up(bp, &flash);
 
 	pnftl_flash_exit(&flash);
 	if (!err)

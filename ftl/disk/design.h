@@ -11,6 +11,7 @@
  * @lanes: how many it has
  * @capacity: per cent of the chip's whole size
  * @write_us: its write guarantee
+ * @terms: the worst of its lanes'
  * @layout: of each lane
  * @design: the facts behind each
  */
@@ -18,6 +19,7 @@ struct pnftl_blueprint {
 	unsigned int lanes;
 	u32 capacity;
 	u32 write_us;
+	struct pnftl_terms terms;
 	struct pnftl_layout layout[PNFTL_MAX_LANES];
 	struct pnftl_design design[PNFTL_MAX_LANES];
 };

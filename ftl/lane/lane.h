@@ -49,6 +49,23 @@ struct pnftl_health {
 
 #define PNFTL_HEALTH_INIT	{ .erase_min = U32_MAX }
 
+/**
+ * struct pnftl_terms - what a lane promises, from its geometry alone
+ * @write_us: the write guarantee, on the chip clock
+ * @flush_us: likewise
+ * @rested_pages: so many writes and a flush do no maintenance at all, if idle
+ *	steps have kept up; 0 for a scheme that cannot work ahead so
+ * @changes: unless that is 0: writes that one commit makes room for
+ * @block_pages: likewise: writes, and records, that a block surely takes
+ */
+struct pnftl_terms {
+	u32 write_us;
+	u32 flush_us;
+	u32 rested_pages;
+	u32 changes;
+	u32 block_pages;
+};
+
 u32 pnftl_scheme_id(const char *name);
 
 /* For the disk, which owns the lanes. */
@@ -69,6 +86,9 @@ const struct petri_net *pnftl_lane_net(const struct pnftl_lane *lane);
 void pnftl_lane_marking(struct pnftl_lane *lane, struct petri_marking *marking);
 u32 pnftl_lane_next_us(struct pnftl_lane *lane, enum pnftl_request_type type);
 u32 pnftl_lane_guarantee_us(const struct pnftl_lane *lane, enum pnftl_request_type type);
+void pnftl_lane_terms(const struct pnftl_lane *lane, struct pnftl_terms *terms);
+void pnftl_lane_expect(struct pnftl_lane *lane, u32 pages);
+u32 pnftl_lane_ready(struct pnftl_lane *lane);
 struct pnftl_account *pnftl_lane_account(struct pnftl_lane *lane,
 					 enum pnftl_request_type type);
 u64 pnftl_lane_troubles(const struct pnftl_lane *lane);

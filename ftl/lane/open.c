@@ -149,6 +149,34 @@ u32 pnftl_lane_guarantee_us(const struct pnftl_lane *lane, enum pnftl_request_ty
 	return lane->seq.ftl->guarantee_us[type];
 }
 
+/* They change only when the bad-block reserve is used up. */
+void pnftl_lane_terms(const struct pnftl_lane *lane, struct pnftl_terms *terms)
+{
+	const struct pnftl_ftl *ftl = lane->seq.ftl;
+
+	*terms = (struct pnftl_terms) {
+		.write_us = ftl->guarantee_us[PNFTL_WRITE],
+		.flush_us = ftl->guarantee_us[PNFTL_FLUSH],
+		.rested_pages = ftl->rested_pages,
+		.changes = ftl->media.layout.scheme_deltas - ftl->media.log.group.limit,
+		.block_pages = ftl->media.flash.safe_pages,
+	};
+}
+
+/* Have idle steps make room for that many writes, as far as they can. */
+void pnftl_lane_expect(struct pnftl_lane *lane, u32 pages)
+{
+	lane->seq.ftl->expected = min(pages, pnftl_lane_media(lane)->layout.capacity);
+}
+
+/* How many of the coming writes will move no page, whatever idle steps do meanwhile. */
+u32 pnftl_lane_ready(struct pnftl_lane *lane)
+{
+	const struct pnftl_scheme *scheme = lane->seq.scheme;
+
+	return scheme->ready && !lane->read_only ? scheme->ready(lane->seq.ftl) : 0;
+}
+
 /* The live account, on the chip clock. The caller may clear it. */
 struct pnftl_account *pnftl_lane_account(struct pnftl_lane *lane, enum pnftl_request_type type)
 {

@@ -4,7 +4,7 @@
 #define PNFTL_SCHEME_H
 
 #include "../media/media.h"
-#include "request.h"
+#include "lane.h"
 
 /* As a request's page: whichever would cost the most. */
 #define PNFTL_ANY_PAGE	0xffffffffU
@@ -14,6 +14,8 @@
  * @media: comes first, since the transitions are given a pointer to it
  * @rq: the request that is being planned or served, or NULL
  * @guarantee_us: for each &enum pnftl_request_type
+ * @rested_pages: as in &struct pnftl_terms
+ * @expected: writes of an announced burst that have yet to come
  * @lost_pages: logical pages with sectors that are known to be unreadable
  * @ram_bytes: what the scheme has allocated
  * @in_ram_only: some data that the host has written is not on flash
@@ -22,6 +24,8 @@ struct pnftl_ftl {
 	struct pnftl_media media;
 	struct pnftl_request *rq;
 	u32 guarantee_us[PNFTL_REQUEST_TYPES];
+	u32 rested_pages;
+	u32 expected;
 	u32 lost_pages;
 	size_t ram_bytes;
 	bool in_ram_only;
@@ -41,6 +45,8 @@ enum pnftl_group_end {
  * @bad: given: how many of those are bad
  * @atomic: given: pages in an atomic group, or %PNFTL_USUAL; and what it comes to
  * @write_us: the write guarantee
+ * @flush_us: the flush guarantee
+ * @rested_pages: as in &struct pnftl_terms
  * @modest: fit to be a default; more capacity would cost much time and wear
  */
 struct pnftl_design {
@@ -48,6 +54,8 @@ struct pnftl_design {
 	u32 bad;
 	u32 atomic;
 	u32 write_us;
+	u32 flush_us;
+	u32 rested_pages;
 	bool modest;
 };
 
@@ -71,6 +79,7 @@ struct pnftl_design {
  * @chore: names the goal of the most urgent maintenance, or %PNFTL_NO_GOAL
  * @patrol: reads a physical page if it holds data; returns only errors that are
  *	not the page's fault
+ * @ready: how many of the coming writes will move nothing; NULL if none
  * @set_atomic: changes the largest atomic group; false if that does not fit;
  *	NULL for a scheme that stages nothing
  * @end_group: unstages all that is staged, with no flash operation; likewise
@@ -98,6 +107,7 @@ struct pnftl_scheme {
 		     const struct petri_marking *marking);
 	int (*patrol)(struct pnftl_ftl *ftl, u32 block, u32 page);
 
+	u32 (*ready)(struct pnftl_ftl *ftl);
 	bool (*set_atomic)(struct pnftl_ftl *ftl, u32 pages);
 	void (*end_group)(struct pnftl_ftl *ftl, enum pnftl_group_end how);
 };

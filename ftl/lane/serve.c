@@ -88,7 +88,10 @@ void pnftl_lane_serve(struct pnftl_lane *lane, struct pnftl_request *rq)
 	rq->actual_us = pnftl_chip_us(flash->chip, rq->ops);
 	rq->faulted = flash->faults != faults;
 	pnftl_account_add(&lane->accounts[rq->type], rq->bound_us, rq->actual_us, rq->faulted);
-	lane->host_pages += rq->type == PNFTL_WRITE && !rq->error;
+	if (rq->type == PNFTL_WRITE && !rq->error) {
+		lane->host_pages++;
+		ftl->expected -= !!ftl->expected;
+	}
 }
 
 static u32 predict_us(struct pnftl_lane *lane, enum pnftl_request_type type, u32 sectors)

@@ -172,7 +172,8 @@ int pnftl_media_chore(struct pnftl_media *media, enum pnftl_mode mode,
 		if (marking->tokens[PNFTL_P_DOOMED])
 			return PNFTL_P_RETIRED;
 	}
-	if (marking->tokens[PNFTL_P_LOG_PAGES] < media->log_lead)
+	if (marking->tokens[PNFTL_P_LOG_PAGES] <
+	    media->log_lead + (mode == PNFTL_IDLE ? media->log_ahead : 0))
 		return PNFTL_P_LOG_PAGES;
 	return PNFTL_NO_GOAL;
 }

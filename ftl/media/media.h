@@ -24,6 +24,7 @@ enum pnftl_mode {
  * @log: its log
  * @recovery_blocks: free blocks that only recovery may take; the scheme sets it
  * @log_lead: with fewer pages left, the log gets its next block; likewise
+ * @log_ahead: and so many pages sooner on an idle lane; likewise
  * @unflushed: the host has changed something since the last commit
  */
 struct pnftl_media {
@@ -34,6 +35,7 @@ struct pnftl_media {
 	struct pnftl_log log;
 	u32 recovery_blocks;
 	u32 log_lead;
+	u32 log_ahead;
 	bool unflushed;
 };
 

@@ -150,6 +150,7 @@ int pnftl_page_write(void *ctx)
 	if (err)
 		return err;
 
+	p->spared -= !!p->spared;
 	if (rq->group)
 		pnftl_group_stage(p, rq->lpn);
 	else

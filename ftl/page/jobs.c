@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Which pages are moved, and when. Below the watermark, only victims are: blocks
- * that give back more than they cost. Above it come scrubbing, then levelling,
- * and on an idle lane more victims.
+ * that give back more than they cost. Above it come scrubbing, then levelling.
+ * An idle lane first collects enough for the writes that it expects, and last
+ * some more.
  *
  * Choices are made between requests, so that making a plan changes nothing. None
  * looks at more than a block's worth of anything.
@@ -121,6 +122,18 @@ static bool start(struct page_ftl *p, enum page_job_id id, struct pnftl_block *b
 	return seek(p, job);
 }
 
+/* For a burst, any block will do that gives back more than its commits waste. */
+static u32 most_valid(const struct page_ftl *p, enum pnftl_mode mode)
+{
+	const struct pnftl_media *media = &p->ftl.media;
+	u32 changes = media->layout.scheme_deltas - media->log.group.limit;
+	u32 waste = media->flash.open_pairs * (page_block_pages(p) / changes + 2);
+
+	if (mode != PNFTL_IDLE || p->low || !p->ftl.expected)
+		return p->pace.victim_pages;
+	return max_t(int, page_block_pages(p) - 1 - waste, p->pace.victim_pages);
+}
+
 /*
  * Weigh the space that a block gives back by its age, after Rosenblum and
  * Ousterhout: one that is still losing pages will be cheaper later. Recovery is
@@ -131,7 +144,7 @@ static struct pnftl_block *find_victim(struct page_ftl *p, enum pnftl_mode mode)
 	struct pnftl_block *block, *best = NULL;
 	u64 best_gain = 0;
 
-	for (u32 valid = 1; valid <= p->pace.victim_pages; valid++) {
+	for (u32 valid = 1; valid <= most_valid(p, mode); valid++) {
 		list_for_each_entry(block, &p->buckets[valid], list) {
 			u64 gain = (u64)(p->clock - block->stamp) * (page_block_pages(p) - valid);
 
@@ -155,6 +168,8 @@ static bool choose_victims(struct page_ftl *p, enum pnftl_mode mode)
 
 	if (!seek(p, first))
 		swap(*first, *next);
+	if (first->block && first->block->valid > most_valid(p, mode) && p->low)
+		*first = (struct page_job) { 0 };
 	if (!seek(p, first) && !start(p, PAGE_JOB_VICTIM, find_victim(p, mode)))
 		return false;
 	if (mode == PNFTL_SERVING && !seek(p, next) && first->block->valid <= p->pace.laxity)
@@ -189,6 +204,12 @@ static bool choose_evacuee(struct page_ftl *p)
 	return start(p, PAGE_JOB_SCRUB, block);
 }
 
+/* How far above the watermark the lane should be before it does anything else. */
+static int wanted(const struct page_ftl *p)
+{
+	return p->pace.rest + p->ftl.expected * p->pace.per_write;
+}
+
 /*
  * Compare with the least worn free block. Comparing with the most worn block
  * would feed back, since levelling itself wears blocks.
@@ -207,7 +228,7 @@ static bool choose_cold(struct page_ftl *p, int above)
 		return false;
 
 	/* Where nothing is ever moved, that stream's block would stay open for ever. */
-	if (block == p->moved.block && above >= (int)page_block_pages(p)) {
+	if (block == p->moved.block && above >= wanted(p) + (int)page_block_pages(p)) {
 		pnftl_stream_close(p, &p->moved);
 		return false;
 	}
@@ -222,6 +243,18 @@ static int above_watermark(const struct page_ftl *p)
 	       p->pace.watermark;
 }
 
+/* Returns true if an idle lane has a victim, and needs it for the writes to come. */
+static bool work_ahead(struct page_ftl *p, int above)
+{
+	bool collect = above < wanted(p) && choose_victims(p, PNFTL_IDLE);
+
+	/* A burst gets no more than there is. */
+	if (above < wanted(p) && !collect)
+		p->ftl.expected = max_t(int, above - p->pace.rest, 0) / p->pace.per_write;
+	p->spared = max(p->pace.rested_pages, p->ftl.expected);
+	return collect;
+}
+
 static enum page_job_id choose(struct page_ftl *p, enum pnftl_mode mode)
 {
 	int above = above_watermark(p);
@@ -231,6 +264,10 @@ static enum page_job_id choose(struct page_ftl *p, enum pnftl_mode mode)
 		return choose_victims(p, mode) ? PAGE_JOB_VICTIM : PAGE_JOBS;
 	if (mode == PNFTL_RECOVERING)
 		return choose_evacuee(p) ? PAGE_JOB_SCRUB : PAGE_JOBS;
+	if (mode == PNFTL_IDLE && work_ahead(p, above))
+		return PAGE_JOB_VICTIM;
+	if (mode == PNFTL_SERVING && p->spared)
+		return PAGE_JOBS;
 	if (choose_weak(p))
 		return PAGE_JOB_SCRUB;
 	if (choose_cold(p, above))
@@ -239,6 +276,17 @@ static enum page_job_id choose(struct page_ftl *p, enum pnftl_mode mode)
 	    choose_victims(p, mode))
 		return PAGE_JOB_VICTIM;
 	return PAGE_JOBS;
+}
+
+/* Of &struct pnftl_scheme. Collecting a victim takes space before it gives any. */
+u32 pnftl_jobs_ready(struct pnftl_ftl *ftl)
+{
+	const struct page_ftl *p = to_page_ftl(ftl);
+	int above = above_watermark(p) - page_block_pages(p) - p->pace.per_write;
+
+	if (above <= 0 || !p->pace.rested_pages)
+		return 0;
+	return min(above / p->pace.per_write, p->spared);
 }
 
 /**

@@ -14,6 +14,8 @@
 
 /* Keeps a plan within its buffer. */
 #define MAX_LAXITY	250
+/* The largest record that idle steps can spare all maintenance. */
+#define RESTED_PAGES	16
 /* The charge for the two programs of an anchor's root. */
 #define ROOT_MOVES	3
 
@@ -74,6 +76,18 @@ static bool keeps_up(const struct terms *t, u32 laxity, u32 valid)
 	return false;
 }
 
+/* A stream, and the log, can have only one block in waiting. */
+static void make_room_to_rest(const struct terms *t, struct page_pace *pace)
+{
+	/* Besides those for its writes: one for its flush, and one that idle took last. */
+	u32 commits = max_t(int, t->log_block - pace->log_lead - 2, 0);
+	u32 pages = min3(t->log_block - pace->host_lead, commits * t->changes, (u32)RESTED_PAGES);
+
+	pace->rested_pages = pages;
+	pace->log_ahead = pages ? DIV_ROUND_UP(pages, t->changes) + 2 : 0;
+	pace->rest = pages ? t->block + 2 * pages * t->per_write : 0;
+}
+
 static bool try_laxity(const struct terms *t, u32 laxity, int blocks, u32 capacity,
 		       struct page_pace *pace)
 {
@@ -83,13 +97,19 @@ static bool try_laxity(const struct terms *t, u32 laxity, int blocks, u32 capaci
 	pace->laxity = laxity;
 	pace->host_lead = writes + 1;
 	pace->log_lead = 2 * writes + 2;
-	pace->watermark = 2 * t->block + DIV_ROUND_UP(t->block, t->log_block) * pace->host_lead +
+	if (pace->log_lead >= t->log_block)
+		return false;
+
+	make_room_to_rest(t, pace);
+	pace->per_write = t->per_write;
+	pace->watermark = 2 * t->block + DIV_ROUND_UP(t->block, t->log_block) *
+					 (pace->host_lead + pace->rested_pages) +
 			  2 * t->per_commit + 2 * (laxity + t->per_write) +
 			  (writes + 2) * t->per_write;
 
 	/* Not the free ones, the two that are open, nor the victim at hand. */
-	blocks -= pace->watermark / t->block + 3;
-	if (blocks <= 0 || pace->log_lead >= t->log_block)
+	blocks -= (pace->watermark + pace->rest) / t->block + 3;
+	if (blocks <= 0)
 		return false;
 
 	pace->victim_pages = capacity / blocks;

@@ -13,6 +13,10 @@
  * @watermark: free pages below which writes collect
  * @host_lead: with fewer pages left, the host's stream gets its next block
  * @log_lead: likewise for the log
+ * @rested_pages: how much sooner an idle lane gets the host's next block
+ * @log_ahead: likewise for the log
+ * @rest: free pages above the watermark below which an idle lane collects first
+ * @per_write: free pages that a write and a flush can use up
  */
 struct page_pace {
 	u32 laxity;
@@ -21,6 +25,10 @@ struct page_pace {
 	u32 watermark;
 	u32 host_lead;
 	u32 log_lead;
+	u32 rested_pages;
+	u32 log_ahead;
+	u32 rest;
+	u32 per_write;
 };
 
 u32 pnftl_pace_recovery_blocks(const struct pnftl_layout *layout,

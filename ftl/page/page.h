@@ -98,6 +98,7 @@ enum page_job_id {
  * @jobs: indexed by &enum page_job_id
  * @active: the job that the next plan may work on, or %PAGE_JOBS
  * @low: free space is below the watermark
+ * @spared: coming writes that leave to idle steps whatever can wait
  * @weak: blocks that wait to be scrubbed; NULL where unused
  * @level_cursor: the block whose wear was last looked at
  * @ruined: if the FTL has data in RAM only: that page, with its entry in @before
@@ -116,6 +117,7 @@ struct page_ftl {
 	struct page_job jobs[PAGE_JOBS];
 	enum page_job_id active;
 	bool low;
+	u32 spared;
 	struct pnftl_block *weak[PAGE_WEAK_BLOCKS];
 	u32 level_cursor;
 	struct page_shadow ruined;
@@ -195,6 +197,7 @@ void pnftl_jobs_note_weak(struct page_ftl *p, struct pnftl_block *block, bool un
 void pnftl_jobs_forget(struct page_ftl *p, const struct pnftl_block *block);
 u32 pnftl_jobs_pages(const struct page_ftl *p);
 u32 pnftl_jobs_next_lpn(struct page_ftl *p);
+u32 pnftl_jobs_ready(struct pnftl_ftl *ftl);
 int pnftl_jobs_choose(struct page_ftl *p, enum pnftl_mode mode);
 
 /* net.c */

@@ -37,6 +37,8 @@ static bool page_design(struct pnftl_layout *layout, const struct pnftl_flash *f
 		return false;
 
 	design->write_us = pace.write_us;
+	design->flush_us = flash->chip->op_us[PNFTL_OP_PROGRAM];
+	design->rested_pages = pace.rested_pages;
 	design->modest = pace.victim_pages * 100 <= MODEST_VICTIM * flash->chip->block_pages;
 	return true;
 }
@@ -84,6 +86,8 @@ static bool set_pace(struct pnftl_ftl *ftl, u32 atomic)
 	p->paced_bad = bad;
 	media->log.group.limit = atomic;
 	media->log_lead = pace.log_lead;
+	media->log_ahead = pace.log_ahead;
+	ftl->rested_pages = pace.rested_pages;
 	p->ftl.guarantee_us[PNFTL_WRITE] = pace.write_us;
 	p->ftl.guarantee_us[PNFTL_DISCARD] = pace.write_us;
 	p->ftl.guarantee_us[PNFTL_FLUSH] = media->flash.chip->op_us[PNFTL_OP_PROGRAM];
@@ -155,14 +159,15 @@ static int page_chore(struct pnftl_ftl *ftl, enum pnftl_mode mode,
 	const struct page_ftl *p = to_page_ftl(ftl);
 	/* Recovery makes space before it takes any. */
 	bool space_first = p->low && mode == PNFTL_RECOVERING;
+	u32 lead = p->pace.host_lead + (mode == PNFTL_IDLE ? p->pace.rested_pages : 0);
 
-	if (!space_first && marking->tokens[PAGE_P_HOST_PAGES] < p->pace.host_lead)
+	if (!space_first && marking->tokens[PAGE_P_HOST_PAGES] < lead)
 		return PAGE_P_HOST_PAGES;
 	if (!space_first && marking->tokens[PAGE_P_RUINED])
 		return PAGE_P_RESCUED;
 	if (p->active < PAGE_JOBS && marking->tokens[job_places[p->active].todo])
 		return job_places[p->active].done;
-	if (p->low || mode == PNFTL_RECOVERING)
+	if (p->low || mode == PNFTL_RECOVERING || (mode == PNFTL_SERVING && p->spared))
 		return PNFTL_NO_GOAL;
 	return pnftl_media_upkeep(&ftl->media, marking);
 }
@@ -193,6 +198,7 @@ const struct pnftl_scheme pnftl_page_scheme = {
 	.vars = page_vars,
 	.chore = page_chore,
 	.patrol = pnftl_page_patrol,
+	.ready = pnftl_jobs_ready,
 	.set_atomic = set_pace,
 	.end_group = pnftl_group_end,
 };

@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Admission control; uapi/pnftl-admit.h has the contract. */
+#ifndef PNFTL_ADMIT_H
+#define PNFTL_ADMIT_H
+
+#include "../uapi/pnftl-admit.h"
+#include "device.h"
+
+bool pnftl_admit_matches(const struct pnftl_dev *dev, const struct pnftl_admit_req *req);
+int pnftl_admit(struct pnftl_dev *dev, struct pnftl_admit_req *req, bool prepare);
+
+#endif

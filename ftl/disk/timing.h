@@ -1,0 +1,63 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* From the chip clock to the wall clock, for one request and for a series. */
+#ifndef PNFTL_TIMING_H
+#define PNFTL_TIMING_H
+
+#include <linux/limits.h>
+#include <linux/minmax.h>
+
+#include "disk.h"
+
+/* Software BCH-4 and a CRC over 4 KiB, and two wake-ups, at 1 ns an instruction. */
+#define PNFTL_DEFAULT_CPU_US	100
+
+/* A lane works ahead after so long. Shorter gaps are those within a series of requests. */
+#define PNFTL_GAP_MS		4
+/* Under unbroken load, idle work still gets one step so often. */
+#define PNFTL_STARVED_MS	100
+
+/**
+ * struct pnftl_overheads - what the wall clock adds to the chip clock
+ * @chip: for its times
+ * @lanes: the disk's
+ * @op_us: for each flash operation, by &enum pnftl_op
+ * @request_us: once for a request
+ */
+struct pnftl_overheads {
+	const struct pnftl_chip *chip;
+	unsigned int lanes;
+	u32 op_us[PNFTL_OPS];
+	u32 request_us;
+};
+
+/**
+ * struct pnftl_record_bounds - for some scattered writes and a flush
+ * @back_to_back_us: from the first write to the end of the flush, whatever came
+ *	before, if that was flushed
+ * @periodic_us: the same, if records start at least @period_us apart, and the
+ *	disk is given nothing else to write
+ * @period_us: see @periodic_us
+ */
+struct pnftl_record_bounds {
+	u32 back_to_back_us;
+	u32 periodic_us;
+	u32 period_us;
+};
+
+static inline u32 pnftl_clamp_us(u64 us)
+{
+	return min_t(u64, us, U32_MAX);
+}
+
+void pnftl_overheads_set(struct pnftl_overheads *over, const struct pnftl_chip *chip,
+			 unsigned int lanes, u32 xfer_us, u32 cpu_us, u32 other_us);
+u32 pnftl_wall_bound(const struct pnftl_overheads *over, const struct pnftl_request *rq);
+u32 pnftl_wall_limit(const struct pnftl_overheads *over, u32 chip_us);
+
+void pnftl_terms_merge(struct pnftl_terms *worst, const struct pnftl_terms *terms);
+u32 pnftl_series_bound(const struct pnftl_overheads *over, const struct pnftl_terms *terms,
+		       u32 reads, u32 writes, bool prepared);
+void pnftl_record_bounds(const struct pnftl_overheads *over, const struct pnftl_terms *terms,
+			 u32 pages, struct pnftl_record_bounds *bounds);
+
+#endif
