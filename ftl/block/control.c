@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The control device, which attaches and detaches disks at run time. */
+/* The control device, which attaches and detaches disks, and admits I/O. */
 
 #include <linux/capability.h>
 #include <linux/fs.h>
@@ -34,8 +34,25 @@ static int control_detach(const struct pnftl_detach_req __user *arg)
 	return req.flags ? -EINVAL : pnftl_slot_detach(req.disk);
 }
 
+static int control_admit(struct pnftl_admit_req __user *arg, bool prepare)
+{
+	struct pnftl_admit_req req;
+	int err;
+
+	if (copy_from_user(&req, arg, sizeof(req)))
+		return -EFAULT;
+	err = pnftl_slot_admit(&req, prepare);
+	if (!err && copy_to_user(arg, &req, sizeof(req)))
+		return -EFAULT;
+	return err;
+}
+
 static long control_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 {
+	if (cmd == PNFTL_IOC_PREDICT)
+		return control_admit((void __user *)arg, false);
+	if (cmd == PNFTL_IOC_PREPARE)
+		return file->f_mode & FMODE_WRITE ? control_admit((void __user *)arg, true) : -EBADF;
 	if (!capable(CAP_SYS_ADMIN))
 		return -EPERM;
 

@@ -10,6 +10,7 @@
 #include <linux/delay.h>
 #include <linux/module.h>
 
+#include "admit.h"
 #include "blkdev.h"
 #include "compat.h"
 #include "control.h"
@@ -194,6 +195,25 @@ int pnftl_slot_detach(unsigned int devnum)
 		if (!err)
 			vacate(slot);
 	}
+	mutex_unlock(&mtd_table_mutex);
+	return err;
+}
+
+/**
+ * pnftl_slot_admit() - put a question to the disk that it is about
+ * @req: the question, and then the answer
+ * @prepare: as for pnftl_admit()
+ *
+ * Return: 0, or an error of uapi/pnftl-admit.h.
+ */
+int pnftl_slot_admit(struct pnftl_admit_req *req, bool prepare)
+{
+	int err = -ENODEV;
+
+	mutex_lock(&mtd_table_mutex);
+	for_each_slot(slot)
+		if (slot->dev && pnftl_admit_matches(slot->dev, req))
+			err = pnftl_admit(slot->dev, req, prepare);
 	mutex_unlock(&mtd_table_mutex);
 	return err;
 }

@@ -189,7 +189,7 @@ u64 pnftl_lane_troubles(const struct pnftl_lane *lane)
 	const struct pnftl_ftl *ftl = lane->seq.ftl;
 
 	return (u64)ftl->lost_pages << 32 | pnftl_pool_bad(&ftl->media.pool) << 1 |
-	       !!lane->read_only;
+	       (lane->read_only ? 1 : 0);
 }
 
 /**
