@@ -15,6 +15,11 @@ DEBUG_CONFIG=$TOP/tools/guest/debug.config
 KEPT_MODULES=(
 	crypto lib net/9p drivers/{mtd,virtio,block/loop.ko}
 	fs/{9p,netfs,fscache,overlayfs,nls,fat,exfat,ext4,jbd2,mbcache.ko,ubifs}
+	# A disk served over USB, through a host controller that loops back.
+	block/t10-pi.ko fs/configfs drivers/scsi/{scsi_mod,scsi_common,sd_mod}.ko
+	drivers/usb/{common,core/usbcore.ko,storage/usb-storage.ko}
+	drivers/usb/gadget/{libcomposite.ko,udc/{udc-core,dummy_hcd}.ko}
+	drivers/usb/gadget/{function/usb_f_mass_storage,legacy/g_mass_storage}.ko
 )
 
 # Unpacks the image and headers that the meta packages now stand for.
