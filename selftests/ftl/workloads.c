@@ -20,7 +20,7 @@ static const struct geometry geometries[] = {
 
 static const struct geometry *const small = &geometries[3];
 
-TEST(a_disk_overwritten_three_times_reads_back_after_a_reload)
+SCHEME_TEST(a_disk_overwritten_three_times_reads_back_after_a_reload)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(geometries); i++) {
 		struct rig rig;
@@ -37,7 +37,7 @@ TEST(a_disk_overwritten_three_times_reads_back_after_a_reload)
 	}
 }
 
-TEST(a_long_mixed_workload_matches_a_plain_array)
+SCHEME_TEST(a_long_mixed_workload_matches_a_plain_array)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(geometries); i++) {
 		struct rig rig;
@@ -56,7 +56,7 @@ TEST(a_long_mixed_workload_matches_a_plain_array)
 	}
 }
 
-TEST(a_partition_across_luns_gets_unequal_lanes_and_avoids_bad_blocks)
+SCHEME_TEST(a_partition_across_luns_gets_unequal_lanes_and_avoids_bad_blocks)
 {
 	const struct geometry geometry = { .blocks = 250, .pages = 16, .page_size = 1024 };
 	struct rig rig;
@@ -172,7 +172,7 @@ TEST(io_beyond_the_end_is_refused)
 	rig_exit(&rig);
 }
 
-TEST(a_read_only_attach_writes_nothing_even_after_a_cut)
+SCHEME_TEST(a_read_only_attach_writes_nothing_even_after_a_cut)
 {
 	struct rig rig;
 	u64 changes;

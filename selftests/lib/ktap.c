@@ -16,29 +16,41 @@
 u64 test_seed = 1;
 bool soak;
 
-static struct {
-	const char *name;
+static struct test_case {
+	char name[128];
 	void (*run)(void);
+	u32 *setting;
+	u32 value;
 } cases[256];
 static unsigned int nr_cases;
 
-void ktap_register(const char *name, void (*run)(void))
+void ktap_register_variant(const char *name, const char *variant, void (*run)(void),
+			   u32 *setting, u32 value)
 {
-	if (!strstr(name, getenv("CASES") ?: ""))
-		return;
+	struct test_case *c = &cases[nr_cases];
+
 	CHECK(nr_cases < ARRAY_SIZE(cases));
-	cases[nr_cases].name = name;
-	cases[nr_cases++].run = run;
+	*c = (struct test_case) { .run = run, .setting = setting, .value = value };
+	snprintf(c->name, sizeof(c->name), "%s%s%s", name, variant ? " " : "", variant ?: "");
+	if (strstr(c->name, getenv("CASES") ?: ""))
+		nr_cases++;
 }
 
-static bool passes(void (*run)(void))
+void ktap_register(const char *name, void (*run)(void))
+{
+	ktap_register_variant(name, NULL, run, NULL, 0);
+}
+
+static bool passes(const struct test_case *c)
 {
 	pid_t pid = fork();
 	int status;
 
 	if (!pid) {
 		alarm(soak ? SOAK_TIME_LIMIT_S : TIME_LIMIT_S);
-		run();
+		if (c->setting)
+			*c->setting = c->value;
+		c->run();
 		exit(0);
 	}
 	return pid > 0 && waitpid(pid, &status, 0) == pid && !status;
@@ -57,10 +69,10 @@ int main(int argc, char **argv)
 	printf("KTAP version 1\n1..%u\n", nr_cases);
 	for (unsigned int i = 0; i < nr_cases; i++) {
 		time_t start = time(NULL);
-		bool ok = passes(cases[i].run);
+		bool ok = passes(&cases[i]);
 
 		if (!ok)
-			note("to repeat it: CASES=%s SEED=%llu", cases[i].name, test_seed);
+			note("to repeat it: CASES='%s' SEED=%llu", cases[i].name, test_seed);
 		printf("%sok %u %s # %ld s\n", ok ? "" : "not ", i + 1, cases[i].name,
 		       (long)(time(NULL) - start));
 		failed |= !ok;

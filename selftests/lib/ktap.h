@@ -14,6 +14,9 @@ extern u64 test_seed;
 extern bool soak;
 
 void ktap_register(const char *name, void (*run)(void));
+/* The case is shown as "@name @variant", and first sets *@setting to @value. */
+void ktap_register_variant(const char *name, const char *variant, void (*run)(void),
+			   u32 *setting, u32 value);
 
 #define TEST(name)							\
 	static void name(void);						\

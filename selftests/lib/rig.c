@@ -8,6 +8,8 @@
 
 #define WORDS	(PNFTL_SECTOR_SIZE / sizeof(u32))
 
+u32 test_scheme;
+
 static bool step_any(struct rig *rig)
 {
 	unsigned int lanes = pnftl_disk_lanes(rig->disk), first = rnd(&rig->seed, lanes);
@@ -45,7 +47,7 @@ static void served(void *ctx, unsigned int lane, const struct pnftl_request *rq)
 void rig_init(struct rig *rig, const struct geometry *geometry, u64 seed)
 {
 	*rig = (struct rig) {
-		.options = { .disk_id = seed * 2 + 1, .check = true },
+		.options = { .disk_id = seed * 2 + 1, .scheme = test_scheme, .check = true },
 		.seed = seed,
 		.page_sectors = geometry->page_size / PNFTL_SECTOR_SIZE,
 	};

@@ -12,6 +12,22 @@
 #include "check.h"
 #include "chip.h"
 #include "ftl/disk/disk.h"
+#include "ftl/lane/scheme.h"
+
+/* The scheme that rig_init() asks for; 0 for the default. */
+extern u32 test_scheme;
+
+/* A case of ktap.h that runs once for each scheme. */
+#define SCHEME_TEST(test)								\
+	static void test(void);								\
+	static void __attribute__((constructor)) register_##test(void)			\
+	{										\
+		for (u32 id = 1; id < 16; id++)						\
+			if (pnftl_scheme_find(id))					\
+				ktap_register_variant(#test, pnftl_scheme_find(id)->name, \
+						      test, &test_scheme, id);		\
+	}										\
+	static void test(void)
 
 /**
  * struct sector - what a sector may read as; version 0 is zeros
@@ -92,6 +108,11 @@ void rig_check_compliant(struct rig *rig);
 struct pnftl_health rig_health(struct rig *rig);
 struct pnftl_account rig_account(struct rig *rig, enum pnftl_request_type type);
 u32 rig_find_sector(struct rig *rig, u32 sector);
+
+static inline bool rig_is_page_scheme(void)
+{
+	return !test_scheme || test_scheme == PNFTL_SCHEME_PAGE;
+}
 
 static inline u32 rig_pages(const struct rig *rig)
 {

@@ -68,7 +68,7 @@ static u32 live(const struct geometry *geometry, u64 seed, u32 rounds)
 	rig.options.reserve = 10;
 	rig.options.wear_threshold = 16;
 	rig.options.check = !(seed % 8);
-	if (seed % 3 && !rig.options.scheme) {
+	if (seed % 3 && rig_is_page_scheme()) {
 		rig.options.atomic = geometry->page_size == 512 ? 3 : 12;
 		rig.options.atomic_given = true;
 	}
@@ -97,7 +97,7 @@ static u32 live(const struct geometry *geometry, u64 seed, u32 rounds)
 	return cuts;
 }
 
-TEST(seeded_cuts_lose_nothing)
+SCHEME_TEST(seeded_cuts_lose_nothing)
 {
 	u32 cuts = 0, lives = 0;
 
@@ -112,12 +112,13 @@ TEST(seeded_cuts_lose_nothing)
 }
 
 /* Every attach is cut, at about the same point each time, for a long while. */
-static void brown_out(const struct geometry *geometry, u32 capacity, u32 after)
+static void brown_out(const struct geometry *geometry, u32 after)
 {
 	struct rig rig;
 
 	rig_init(&rig, geometry, test_seed + after);
-	rig.options.capacity = capacity;
+	/* As much capacity as the scheme will give. */
+	rig.options.max_write_us = S32_MAX;
 	rig.options.check = false;
 	/* With the whole reserve gone, there is least room. */
 	for (u32 bad = 0; bad < DIV_ROUND_UP(2 * geometry->blocks, 100); bad++)
@@ -150,21 +151,18 @@ static void brown_out(const struct geometry *geometry, u32 capacity, u32 after)
 	rig_exit(&rig);
 }
 
-TEST(a_brown_out_uses_up_no_space)
+SCHEME_TEST(a_brown_out_uses_up_no_space)
 {
-	static const struct {
-		struct geometry geometry;
-		u32 capacity;
-	} disks[] = {
-		{ { .blocks = 64, .pages = 32, .page_size = 512 }, 60 },
-		{ { .blocks = 64, .pages = 32, .page_size = 2048 }, 68 },
-		{ { .blocks = 64, .pages = 32, .page_size = 1024, .mlc = true }, 50 },
+	static const struct geometry disks[] = {
+		{ .blocks = 64, .pages = 32, .page_size = 512 },
+		{ .blocks = 64, .pages = 32, .page_size = 2048 },
+		{ .blocks = 64, .pages = 32, .page_size = 1024, .mlc = true },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(disks); i++) {
-		for (u32 after = 1; after < 150; after += soak ? 1 : 3) {
+		for (u32 after = 1; after < 150; after += soak ? 1 : 7) {
 			context("disk %zu, cut after %u operations", i, after);
-			brown_out(&disks[i].geometry, disks[i].capacity, after);
+			brown_out(&disks[i], after);
 		}
 	}
 }

@@ -144,23 +144,23 @@ static struct geometry small(bool mlc, bool persistent)
 	};
 }
 
-TEST(any_one_fault_in_a_long_script_loses_nothing)
+SCHEME_TEST(any_one_fault_in_a_long_script_loses_nothing)
 {
 	search_disk(small(false, false), false, 1, 80);
 	search_disk(small(true, false), false, 1, 80);
 }
 
-TEST(any_two_faults_during_format_leave_a_disk)
+SCHEME_TEST(any_two_faults_during_format_leave_a_disk)
 {
 	search_disk(small(false, false), true, 2, 1);
 }
 
-TEST(any_two_faults_lose_nothing)
+SCHEME_TEST(any_two_faults_lose_nothing)
 {
 	search_disk(small(false, false), false, 2, soak ? 12 : 3);
 }
 
-TEST(any_two_faults_lose_nothing_on_mlc)
+SCHEME_TEST(any_two_faults_lose_nothing_on_mlc)
 {
 	search_disk(small(true, false), false, 2, soak ? 12 : 3);
 }
