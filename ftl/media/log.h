@@ -131,6 +131,7 @@ int pnftl_log_commit(struct pnftl_log *log);
 int pnftl_log_patrol(struct pnftl_log *log, u32 block, u32 slot);
 
 /* replay.c */
+int pnftl_log_apply(struct pnftl_log *log, struct pnftl_record *record);
 int pnftl_log_replay(struct pnftl_log *log);
 int pnftl_log_adopt(struct pnftl_log *log);
 

@@ -166,8 +166,16 @@ static int stage(struct pnftl_log *log, const struct pnftl_delta *delta)
 	return group->lanes ? 0 : -EUCLEAN;
 }
 
-/* The slice is from before the staged deltas, and from after all others. */
-static int apply(struct pnftl_log *log, struct pnftl_record *record)
+/**
+ * pnftl_log_apply() - load a record into the table
+ * @log: the log
+ * @record: has passed pnftl_log_read()
+ *
+ * The slice is from before the staged deltas, and from after all others.
+ *
+ * Return: 0, or -EUCLEAN if something in it is impossible.
+ */
+int pnftl_log_apply(struct pnftl_log *log, struct pnftl_record *record)
 {
 	const struct pnftl_layout *layout = log->pool->layout;
 	const struct pnftl_delta *deltas = pnftl_record_deltas(layout, record);
@@ -211,7 +219,7 @@ static int replay_from(struct pnftl_log *log, u64 number, unsigned long *known)
 		if (found != PNFTL_META_VALID)
 			pnftl_log_owe(log);
 		if (pnftl_meta_valid(found)) {
-			int err = apply(log, log->buf);
+			int err = pnftl_log_apply(log, log->buf);
 
 			if (err)
 				return err;
@@ -247,7 +255,7 @@ static int load_table(struct pnftl_log *log)
 
 	if (whole <= 0)
 		return whole ?: -EUCLEAN;
-	return apply(log, log->last);
+	return pnftl_log_apply(log, log->last);
 }
 
 /**
