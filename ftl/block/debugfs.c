@@ -119,13 +119,14 @@ static int wear_show(struct seq_file *m, void *unused)
 	pnftl_for_each_worker(worker, dev) {
 		const struct pnftl_media *media = pnftl_lane_media(worker->lane);
 
-		/* Without the lane's lock, which would hold up its requests for long. */
-		for (u32 nr = 0; nr < media->layout.blocks; nr++) {
-			const struct pnftl_block *block = &media->pool.blocks[nr];
+		for (u32 place = 0; place < media->layout.blocks; place++) {
+			const struct pnftl_block *block =
+				&media->pool.blocks[pnftl_gaps_number(&media->gaps, place)];
 
-			seq_printf(m, "%8u %4u %10u %s\n", media->layout.first_block + nr,
-				   worker->number, data_race(block->erases),
-				   pnftl_block_use(data_race(block->state)));
+			/* Without the lane's lock, which would hold up its requests for long. */
+			seq_printf(m, "%8u %4u %10u %s\n", media->layout.first_block + place,
+				   worker->number, READ_ONCE(block->erases),
+				   pnftl_block_use(READ_ONCE(block->state)));
 			cond_resched();
 		}
 	}

@@ -23,6 +23,7 @@
  * @options: what the user asks
  * @root: of the lane at hand
  * @blueprint: if the disk is being formatted
+ * @images: a bit for each lane that is a factory image, as its programmer left it
  * @erases: if it is being formatted anew: the old erase count of each block
  */
 struct attach {
@@ -30,6 +31,7 @@ struct attach {
 	struct pnftl_options options;
 	struct pnftl_root root;
 	struct pnftl_blueprint *blueprint;
+	u32 images;
 	u32 *erases;
 };
 
@@ -63,10 +65,26 @@ static int add_lane(struct attach *a)
 		return PTR_ERR(lane);
 	}
 	q->lane = lane;
+	a->images |= a->root.image ? BIT(disk->lanes) : 0;
 	disk->queues[disk->lanes++] = q;
 	if (a->erases)
 		pnftl_pool_inherit(&pnftl_lane_media(lane)->pool,
 				   a->erases + a->root.layout.first_block);
+	if (a->options.image)
+		pnftl_pool_pack(&pnftl_lane_media(lane)->pool);
+	return 0;
+}
+
+/* Disks from one image share their id, so a lane from an earlier life would fit. */
+static int check_images(const struct attach *a)
+{
+	for (unsigned int lane = 0; a->images && lane < a->disk->lanes; lane++) {
+		if (!(le32_to_cpu(media_of(a->disk, lane)->log.last->flags) & PNFTL_RECORD_IMAGE)) {
+			pnftl_err(a->disk->chip, "lane %lu is a new factory image, but lane %u has been in use; write the images of all lanes",
+				  __ffs(a->images), lane);
+			return -EUCLEAN;
+		}
+	}
 	return 0;
 }
 
@@ -141,11 +159,12 @@ static int destroy(struct attach *a)
 		err = load_lanes(a);
 	for (unsigned int lane = 0; lane < disk->lanes; lane++) {
 		const struct pnftl_media *media = media_of(disk, lane);
-		u32 first = media->layout.first_block;
+		const struct pnftl_flash *flash = &media->flash;
 
-		__set_bit(first + pnftl_block_nr(&media->pool, media->anchor.block), last);
+		__set_bit(pnftl_flash_block(flash, pnftl_block_nr(&media->pool, media->anchor.block)),
+			  last);
 		for (u32 nr = 0; nr < media->layout.blocks; nr++)
-			erases[first + nr] = media->pool.blocks[nr].erases;
+			erases[pnftl_flash_block(flash, nr)] = media->pool.blocks[nr].erases;
 	}
 	free_lanes(disk);
 
@@ -280,7 +299,7 @@ struct pnftl_disk *pnftl_disk_attach(struct pnftl_chip *chip, const struct pnftl
 		a.disk->chip = chip;
 		a.disk->host = *host;
 		a.options.wear_threshold = options->wear_threshold ?: PNFTL_DEFAULT_WEAR_THRESHOLD;
-		err = find_or_format(&a) ?: load_lanes(&a) ?:
+		err = find_or_format(&a) ?: load_lanes(&a) ?: check_images(&a) ?:
 		      pnftl_disk_groups_init(a.disk, options);
 	}
 	if (!err && !options->read_only)

@@ -81,6 +81,24 @@ static void cut_lanes(const struct pnftl_chip *chip, struct pnftl_blueprint *bp)
 	}
 }
 
+/*
+ * An image covers the whole anchor area, so that no anchor of an earlier disk is
+ * left there. Its own must stay within that area, however many blocks are skipped.
+ */
+static int fit_for_image(const struct pnftl_chip *chip, struct pnftl_layout *layout,
+			 const struct pnftl_design *design)
+{
+	if (layout->reserve + layout->blocks / PNFTL_LONG_GAP > PNFTL_GAP_BYTES) {
+		pnftl_err(chip, "a factory image cannot skip %u bad blocks among %u; use a smaller reserve or partition",
+			  layout->reserve, layout->blocks);
+		return -EFBIG;
+	}
+	layout->area_gaps = layout->reserve;
+	layout->area_blocks = max_t(int, min_t(int, layout->area_blocks,
+					       design->usable - layout->reserve) - layout->reserve, 0);
+	return 0;
+}
+
 static int survey(struct pnftl_chip *chip, const struct pnftl_options *options,
 		  struct pnftl_blueprint *bp, unsigned int lane)
 {
@@ -110,7 +128,7 @@ static int survey(struct pnftl_chip *chip, const struct pnftl_options *options,
 		design->bad += mark == PNFTL_MARK_BAD;
 		cond_resched();
 	}
-	return 0;
+	return options->image ? fit_for_image(chip, layout, design) : 0;
 }
 
 static u32 weight(const struct pnftl_blueprint *bp, unsigned int lane)

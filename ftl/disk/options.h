@@ -26,6 +26,7 @@ enum pnftl_format_policy {
  * @wear_threshold: the difference in erases that calls for levelling
  * @atomic: the largest group of pages that takes effect all together
  * @atomic_given: otherwise, format chooses, and attach keeps that choice
+ * @image: at format: lay the disk out as a factory image; see factory.h
  * @read_only: write nothing to flash
  * @check: recount the real resources against the marking after each firing
  */
@@ -39,6 +40,7 @@ struct pnftl_options {
 	u32 wear_threshold;
 	u32 atomic;
 	bool atomic_given;
+	bool image;
 	bool read_only;
 	bool check;
 };

@@ -77,6 +77,10 @@ static int write_pair(struct pnftl_anchor *anchor, struct pnftl_block *block, u3
 	page->log_next = cpu_to_le32(log->next);
 	page->log_base = cpu_to_le64(log->base);
 	page->log_end = cpu_to_le64(log->end);
+	if (flash->gaps) {
+		page->gap_bytes = cpu_to_le32(flash->gaps->bytes);
+		memcpy(page->gaps, flash->gaps->runs, flash->gaps->bytes);
+	}
 	pnftl_meta_seal(flash, page, PNFTL_ANCHOR_MAGIC, pool->layout->disk_id);
 
 	for (u32 copy = 0; copy < 2 && !err; copy++)

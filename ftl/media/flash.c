@@ -93,7 +93,7 @@ int pnftl_flash_read(struct pnftl_flash *flash, u32 block, u32 page, void *buf)
 	struct pnftl_chip *chip = flash->chip;
 
 	return count(flash, PNFTL_OP_READ,
-		     chip->ops->read(chip, flash->first_block + block, page, buf));
+		     chip->ops->read(chip, pnftl_flash_block(flash, block), page, buf));
 }
 
 int pnftl_flash_program(struct pnftl_flash *flash, u32 block, u32 page,
@@ -102,7 +102,7 @@ int pnftl_flash_program(struct pnftl_flash *flash, u32 block, u32 page,
 	struct pnftl_chip *chip = flash->chip;
 
 	return count(flash, PNFTL_OP_PROGRAM,
-		     chip->ops->program(chip, flash->first_block + block, page, buf));
+		     chip->ops->program(chip, pnftl_flash_block(flash, block), page, buf));
 }
 
 int pnftl_flash_erase(struct pnftl_flash *flash, u32 block)
@@ -110,17 +110,17 @@ int pnftl_flash_erase(struct pnftl_flash *flash, u32 block)
 	struct pnftl_chip *chip = flash->chip;
 
 	return count(flash, PNFTL_OP_ERASE,
-		     chip->ops->erase(chip, flash->first_block + block));
+		     chip->ops->erase(chip, pnftl_flash_block(flash, block)));
 }
 
 int pnftl_flash_mark(struct pnftl_flash *flash, u32 block)
 {
-	return flash->chip->ops->mark(flash->chip, flash->first_block + block);
+	return flash->chip->ops->mark(flash->chip, pnftl_flash_block(flash, block));
 }
 
 int pnftl_flash_mark_bad(struct pnftl_flash *flash, u32 block)
 {
-	return flash->chip->ops->mark_bad(flash->chip, flash->first_block + block);
+	return flash->chip->ops->mark_bad(flash->chip, pnftl_flash_block(flash, block));
 }
 
 /* The CRC-32 of Ethernet and zlib. */

@@ -10,6 +10,7 @@
 #include <linux/types.h>
 
 #include "format.h"
+#include "gaps.h"
 
 /* Also the indices of a transition's costs. */
 enum pnftl_op {
@@ -82,7 +83,8 @@ struct pnftl_chip {
 /**
  * struct pnftl_flash - a lane's blocks
  * @chip: where they are
- * @first_block: block 0 of the lane
+ * @first_block: where the lane starts
+ * @gaps: the order of its blocks; NULL for that of the chip
  * @safe_pages: pages in a block whose program endangers no other
  * @safe: their numbers; metadata uses only these
  * @open_pairs: the most lower pages that ever wait for their upper ones
@@ -93,6 +95,7 @@ struct pnftl_chip {
 struct pnftl_flash {
 	struct pnftl_chip *chip;
 	u32 first_block;
+	const struct pnftl_gaps *gaps;
 	u32 safe_pages;
 	u16 *safe;
 	u32 open_pairs;
@@ -104,6 +107,12 @@ struct pnftl_flash {
 static inline u32 pnftl_lower_page(const struct pnftl_chip *chip, u32 page)
 {
 	return chip->lower ? chip->lower[page] : page;
+}
+
+/* The chip's number for a block of the lane. */
+static inline u32 pnftl_flash_block(const struct pnftl_flash *flash, u32 block)
+{
+	return flash->first_block + (flash->gaps ? pnftl_gaps_place(flash->gaps, block) : block);
 }
 
 bool pnftl_pair_pages(u16 *lower, u32 pages, bool dist6);

@@ -3,7 +3,8 @@
  * The whole on-flash format. Documentation/format.rst explains it.
  *
  * All fields are little-endian. Block numbers count from the start of the lane
- * unless they say otherwise. Unused bytes of a metadata page are zero.
+ * unless they say otherwise, in the order that the anchor's gaps give. Unused
+ * bytes of a metadata page are zero.
  */
 #ifndef PNFTL_FORMAT_H
 #define PNFTL_FORMAT_H
@@ -22,6 +23,9 @@
 #define PNFTL_MAX_BLOCK_PAGES	2048
 #define PNFTL_MAX_LANE_PAGES	0xffffff
 #define PNFTL_MAX_LANES		32
+
+#define PNFTL_GAP_BYTES		320
+#define PNFTL_LONG_GAP		255
 
 #define PNFTL_NO_BLOCK		0xffffffffU
 #define PNFTL_LOG_OPEN		0xffffffffffffffffULL
@@ -62,7 +66,7 @@ struct pnftl_header {
  * @lane: which of them this is
  * @first_block: where it starts in the MTD
  * @blocks: its size
- * @area_blocks: anchors are only ever in this many first blocks
+ * @area_blocks: anchors are only ever in this many first blocks, in the MTD's order
  * @reserve: blocks that may go bad without harm to the guarantee
  * @scheme: an &enum pnftl_scheme_id
  * @capacity: logical pages
@@ -105,6 +109,11 @@ struct pnftl_super {
  * @log_next: the block for those from @log_base on, or %PNFTL_NO_BLOCK
  * @log_base: a record number, and a multiple of the records in a block
  * @log_end: records from this number on are void; or %PNFTL_LOG_OPEN
+ * @image_blocks: in a factory image, its length; the gaps are then the blocks
+ *	that its programmer skipped, and the first attach fills them in; else 0
+ * @gap_bytes: how much of @gaps is used
+ * @gaps: the blocks that are numbered last, if the lane came from an image. Each
+ *	byte passes that many blocks and, unless it is %PNFTL_LONG_GAP, names the next
  */
 struct pnftl_anchor_page {
 	struct pnftl_header header;
@@ -117,10 +126,14 @@ struct pnftl_anchor_page {
 	__le32 log_next;
 	__le64 log_base;
 	__le64 log_end;
+	__le32 image_blocks;
+	__le32 gap_bytes;
+	u8 gaps[PNFTL_GAP_BYTES];
 } __packed;
 
-/* Detach wrote this record. Readers ignore flags that they do not know. */
-#define PNFTL_RECORD_CLEAN	0x1
+/* Readers ignore flags that they do not know. */
+#define PNFTL_RECORD_CLEAN	0x1	/* detach wrote it */
+#define PNFTL_RECORD_IMAGE	0x2	/* it came in a factory image */
 
 /**
  * struct pnftl_record - a page of the log

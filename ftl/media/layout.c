@@ -75,7 +75,7 @@ void pnftl_layout_encode(const struct pnftl_layout *layout,
 	super->lane = cpu_to_le16(layout->lane);
 	super->first_block = cpu_to_le32(layout->first_block);
 	super->blocks = cpu_to_le32(layout->blocks);
-	super->area_blocks = cpu_to_le32(layout->area_blocks);
+	super->area_blocks = cpu_to_le32(layout->area_blocks + layout->area_gaps);
 	super->reserve = cpu_to_le32(layout->reserve);
 	super->scheme = cpu_to_le32(layout->scheme);
 	super->capacity = cpu_to_le32(layout->capacity);

@@ -20,7 +20,8 @@
  * @lane: as on flash
  * @first_block: as on flash
  * @blocks: as on flash
- * @area_blocks: as on flash
+ * @area_blocks: as on flash, less @area_gaps
+ * @area_gaps: blocks of the anchor area that are, or may come to be, numbered last
  * @reserve: as on flash
  * @scheme: as on flash
  * @capacity: as on flash
@@ -41,6 +42,7 @@ struct pnftl_layout {
 	u32 first_block;
 	u32 blocks;
 	u32 area_blocks;
+	u32 area_gaps;
 	u32 reserve;
 	u32 scheme;
 	u32 capacity;

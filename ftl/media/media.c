@@ -21,6 +21,9 @@ int pnftl_media_init(struct pnftl_media *media, struct pnftl_chip *chip,
 		     const struct pnftl_table_ops *table)
 {
 	media->layout = root->layout;
+	media->gaps = root->gaps;
+	if (media->gaps.bytes)
+		media->flash.gaps = &media->gaps;
 	return pnftl_flash_init(&media->flash, chip, root->layout.first_block) ?:
 	       pnftl_pool_init(&media->pool, &media->flash, &media->layout, wear_threshold) ?:
 	       pnftl_anchor_init(&media->anchor, &media->pool, root) ?:

@@ -19,6 +19,7 @@ enum pnftl_mode {
  * struct pnftl_media - the context of every transition; a scheme embeds it
  * @flash: the lane
  * @layout: its layout
+ * @gaps: the order of its blocks
  * @pool: its blocks
  * @anchor: its anchor
  * @log: its log
@@ -30,6 +31,7 @@ enum pnftl_mode {
 struct pnftl_media {
 	struct pnftl_flash flash;
 	struct pnftl_layout layout;
+	struct pnftl_gaps gaps;
 	struct pnftl_pool pool;
 	struct pnftl_anchor anchor;
 	struct pnftl_log log;

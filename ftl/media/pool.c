@@ -208,6 +208,17 @@ void pnftl_pool_inherit(struct pnftl_pool *pool, const u32 *erases)
 	list_sort(NULL, &pool->lists[PNFTL_BLOCK_FREE], by_wear);
 }
 
+static int by_number(void *unused, const struct list_head *a, const struct list_head *b)
+{
+	return a > b;
+}
+
+/* Hand out the free blocks from the lowest on, which keeps a factory image short. */
+void pnftl_pool_pack(struct pnftl_pool *pool)
+{
+	list_sort(NULL, &pool->lists[PNFTL_BLOCK_FREE], by_number);
+}
+
 /**
  * pnftl_pool_pick() - choose among the blocks that have waited longest
  * @pool: the pool
@@ -304,7 +315,7 @@ int pnftl_pool_failed(struct pnftl_pool *pool, struct pnftl_block *block,
 		return err;
 
 	pnftl_warn(pool->flash->chip, "%s failed in block %u; replacing it", what,
-		   pool->flash->first_block + pnftl_block_nr(pool, block));
+		   pnftl_flash_block(pool->flash, pnftl_block_nr(pool, block)));
 	pnftl_pool_set(pool, block, PNFTL_BLOCK_FAILED);
 	shed_spares(pool);
 	return -EAGAIN;
@@ -348,7 +359,7 @@ void pnftl_pool_retire(struct pnftl_pool *pool)
 
 	if (err)
 		pnftl_warn(pool->flash->chip, "cannot mark block %u bad (error %d); it stays unused",
-			   pool->flash->first_block + nr, err);
+			   pnftl_flash_block(pool->flash, nr), err);
 	pnftl_pool_set(pool, block, PNFTL_BLOCK_BAD);
 }
 

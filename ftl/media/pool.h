@@ -142,6 +142,7 @@ int pnftl_pool_build(struct pnftl_pool *pool);
 bool pnftl_pool_adopt(struct pnftl_pool *pool, struct pnftl_block *block,
 		      enum pnftl_block_state state);
 void pnftl_pool_inherit(struct pnftl_pool *pool, const u32 *erases);
+void pnftl_pool_pack(struct pnftl_pool *pool);
 
 void pnftl_pool_set(struct pnftl_pool *pool, struct pnftl_block *block,
 		    enum pnftl_block_state state);

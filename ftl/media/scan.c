@@ -157,19 +157,69 @@ static bool block_ok(const struct pnftl_layout *layout, u32 block)
 	return block == PNFTL_NO_BLOCK || block < layout->blocks;
 }
 
+/* Find what an image's programmer skipped. No block is marked bad before an anchor says. */
+static int find_gaps(struct scan *scan, u32 image_blocks)
+{
+	const struct pnftl_layout *layout = &scan->root->layout;
+
+	for (u32 place = 0, good = 0; good < image_blocks; place++) {
+		int mark = place < layout->blocks ? pnftl_flash_mark(&scan->flash, place) : 0;
+
+		if (mark < 0)
+			return mark;
+		if (place == layout->blocks ||
+		    (mark != PNFTL_MARK_GOOD && !pnftl_gaps_add(&scan->root->gaps, place))) {
+			pnftl_err(scan->flash.chip, "lane %u has more bad blocks than its factory image allows for, which is %u; reject the chip, or make the image with a larger reserve",
+				  layout->lane, layout->reserve);
+			return -ENOSPC;
+		}
+		good += mark == PNFTL_MARK_GOOD;
+		cond_resched();
+	}
+	return 0;
+}
+
+static int beyond_repair(struct scan *scan, const struct candidate *c)
+{
+	pnftl_err(scan->flash.chip, "the anchor in block %u is damaged beyond repair; save a dump, and use format=always to start anew",
+		  scan->flash.first_block + c->block);
+	return -EUCLEAN;
+}
+
+static int order_blocks(struct scan *scan, const struct candidate *c)
+{
+	struct pnftl_root *root = scan->root;
+	struct pnftl_layout *layout = &root->layout;
+	int err = 0;
+
+	root->gaps.blocks = layout->blocks;
+	root->image = c->page.image_blocks;
+	if (layout->first_block != scan->flash.first_block)
+		return beyond_repair(scan, c);
+	if (root->image)
+		err = find_gaps(scan, le32_to_cpu(c->page.image_blocks));
+	else if (!pnftl_gaps_load(&root->gaps, c->page.gaps, le32_to_cpu(c->page.gap_bytes)))
+		return beyond_repair(scan, c);
+
+	layout->area_gaps = pnftl_gaps_before(&root->gaps, layout->area_blocks);
+	layout->area_blocks -= layout->area_gaps;
+	root->block = pnftl_gaps_number(&root->gaps, c->block);
+	return err;
+}
+
 static int accept(struct scan *scan, const struct candidate *c)
 {
 	const struct pnftl_anchor_page *page = &c->page;
 	struct pnftl_root *root = scan->root;
 	u32 parent = le32_to_cpu(page->parent_block);
-	int err = pnftl_layout_decode(&root->layout, &scan->flash, page);
+	int err = pnftl_layout_decode(&root->layout, &scan->flash, page) ?:
+		  order_blocks(scan, c);
 
 	if (err)
 		return err;
 
-	root->block = c->block;
 	root->parent_block = c->slot <= SETTLED_FROM ? parent : PNFTL_NO_BLOCK;
-	root->settled_block = c->slot >= SETTLED_FROM ? c->block : parent;
+	root->settled_block = c->slot >= SETTLED_FROM ? root->block : parent;
 	root->settled_generation = settled_generation(c);
 	root->unclean_stops = le32_to_cpu(page->unclean_stops);
 	root->log.head = le32_to_cpu(page->log_head);
@@ -184,16 +234,12 @@ static int accept(struct scan *scan, const struct candidate *c)
 	 */
 	if ((c->trailing >= 2 && c->slot >= SETTLED_FROM &&
 	     c->generation == root->newest_generation) ||
-	    root->layout.first_block != scan->flash.first_block ||
-	    c->block >= root->layout.area_blocks ||
+	    root->block >= root->layout.area_blocks ||
 	    (parent != PNFTL_NO_BLOCK && parent >= root->layout.area_blocks) ||
 	    !block_ok(&root->layout, root->log.head) ||
 	    !block_ok(&root->layout, root->log.next) ||
-	    (root->newest_generation | root->log.base) >> 62) {
-		pnftl_err(scan->flash.chip, "the anchor in block %u is damaged beyond repair; save a dump, and use format=always to start anew",
-			  scan->flash.first_block + c->block);
-		return -EUCLEAN;
-	}
+	    (root->newest_generation | root->log.base) >> 62)
+		return beyond_repair(scan, c);
 	return 0;
 }
 
@@ -224,8 +270,8 @@ static int choose(struct scan *scan)
  * @blocks: how far to look at most
  * @root: the result
  *
- * Return: 0, also if there is no anchor; -EUCLEAN, -EINVAL or -EOPNOTSUPP,
- * with the cause logged; or -ENOMEM or the chip's error.
+ * Return: 0, also if there is no anchor; -EUCLEAN, -EINVAL, -ENOSPC or
+ * -EOPNOTSUPP, with the cause logged; or -ENOMEM or the chip's error.
  */
 int pnftl_scan(struct pnftl_chip *chip, u32 first_block, u32 blocks,
 	       struct pnftl_root *root)

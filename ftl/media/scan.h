@@ -16,6 +16,8 @@ struct pnftl_log_root {
 /**
  * struct pnftl_root - what a scan found
  * @layout: the lane's
+ * @gaps: the order of its blocks
+ * @image: it is a factory image, as the programmer left it
  * @log: where its log is
  * @block: the anchor's block; %PNFTL_NO_BLOCK if the lane has none
  * @parent_block: an older one that must last until the next is settled
@@ -27,6 +29,8 @@ struct pnftl_log_root {
  */
 struct pnftl_root {
 	struct pnftl_layout layout;
+	struct pnftl_gaps gaps;
+	bool image;
 	struct pnftl_log_root log;
 	u32 block;
 	u32 parent_block;

@@ -62,10 +62,10 @@ static int load(struct page_ftl *p, u32 lpn, u8 *buf, u32 *intact)
 	int err = 0;
 
 	*intact = 0;
+	if (!page_placed(entry) && (entry & PNFTL_MAP_DAMAGED))
+		return 0;
 	if (page_placed(entry))
 		err = fetch_and_watch(p, entry, buf);
-	else if (entry & PNFTL_MAP_DAMAGED)
-		return 0;
 	else
 		memset(buf, 0, chip->page_size);
 	if (err)
@@ -107,7 +107,7 @@ static void report_lost(const struct page_ftl *p, u32 lpn)
 
 	pnftl_warn(media->flash.chip, "page %u of block %u is unreadable; its sectors give I/O errors until they are written",
 		   ppn % page_block_pages(p),
-		   media->flash.first_block + ppn / page_block_pages(p));
+		   pnftl_flash_block(&media->flash, ppn / page_block_pages(p)));
 }
 
 int pnftl_page_read(void *ctx)

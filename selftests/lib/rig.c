@@ -65,6 +65,14 @@ void rig_copy(struct rig *rig, const struct rig *from)
 	}
 }
 
+/* That of an empty disk, as large as the one that is attached. */
+void rig_make_model(struct rig *rig)
+{
+	rig->sectors = pnftl_disk_sectors(rig->disk);
+	rig->model = calloc(rig->sectors, sizeof(*rig->model));
+	rig->dirty = calloc(rig->sectors, sizeof(*rig->dirty));
+}
+
 /* Expect the next attach to give an empty disk. */
 void rig_forget(struct rig *rig)
 {
@@ -82,7 +90,8 @@ void rig_exit(struct rig *rig)
 	rig_forget(rig);
 }
 
-static void render(u32 *words, u32 sector, u32 version)
+/* The bytes of a sector in a version. */
+void rig_render(u32 *words, u32 sector, u32 version)
 {
 	for (u32 i = 0; i < WORDS; i++)
 		words[i] = version * (2 * i + 1) + (version && i ? sector : 0);
@@ -120,7 +129,7 @@ static int read_version(struct rig *rig, u32 sector, u32 *version)
 	if (err)
 		return err;
 
-	render(expected, sector, got[0]);
+	rig_render(expected, sector, got[0]);
 	if (memcmp(got, expected, sizeof(got)))
 		FAIL("sector %u holds what was never written to it", sector);
 	*version = got[0];
@@ -173,11 +182,8 @@ int rig_try_attach(struct rig *rig)
 	}
 
 	rig->disk = disk;
-	if (!rig->model) {
-		rig->sectors = pnftl_disk_sectors(disk);
-		rig->model = calloc(rig->sectors, sizeof(*rig->model));
-		rig->dirty = calloc(rig->sectors, sizeof(*rig->dirty));
-	}
+	if (!rig->model)
+		rig_make_model(rig);
 	CHECK_EQ(pnftl_disk_sectors(disk), rig->sectors);
 	learn_outcome(rig);
 	return 0;
@@ -187,6 +193,18 @@ void rig_attach(struct rig *rig)
 {
 	CHECK_EQ(rig_try_attach(rig), 0);
 	CHECK_EQ(pnftl_disk_read_only(rig->disk), rig->options.read_only);
+}
+
+/* Attach must give @err, log one line that has @words, and write nothing. */
+void rig_check_refused(struct rig *rig, int err, const char *words)
+{
+	u64 changes = chip_changes(&rig->chip);
+	unsigned int lines = log_lines;
+
+	CHECK_EQ(rig_try_attach(rig), err);
+	CHECK_EQ(log_lines, lines + 1);
+	CHECK(strstr(last_log, words));
+	CHECK_EQ(chip_changes(&rig->chip), changes);
 }
 
 /* If power failed on one LUN, the others are cut in the middle of their next operation. */
@@ -220,7 +238,7 @@ int rig_write(struct rig *rig, u32 sector, u32 count)
 		u32 words[WORDS];
 		int err;
 
-		render(words, sector, ++rig->version);
+		rig_render(words, sector, ++rig->version);
 		err = pnftl_disk_write(rig->disk, sector, words);
 		if (err)
 			return err;

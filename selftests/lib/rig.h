@@ -80,7 +80,9 @@ struct rig {
 void rig_init(struct rig *rig, const struct geometry *geometry, u64 seed);
 void rig_copy(struct rig *rig, const struct rig *from);
 void rig_exit(struct rig *rig);
+void rig_make_model(struct rig *rig);
 void rig_forget(struct rig *rig);
+void rig_render(u32 *words, u32 sector, u32 version);
 
 /* These return the disk's errors. */
 int rig_try_attach(struct rig *rig);
@@ -93,6 +95,7 @@ int rig_random_op(struct rig *rig);
 
 /* These fail the test on any error. */
 void rig_attach(struct rig *rig);
+void rig_check_refused(struct rig *rig, int err, const char *words);
 void rig_detach(struct rig *rig);
 void rig_reload(struct rig *rig);
 void rig_verify(struct rig *rig);

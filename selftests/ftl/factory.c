@@ -1,0 +1,257 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Factory images, written as a programmer writes them, and their first attach. */
+
+#include <linux/err.h>
+#include <linux/slab.h>
+
+#include "ftl/disk/factory.h"
+#include "ktap.h"
+#include "rig.h"
+
+static const struct geometry geometries[] = {
+	{ .luns = 2, .blocks = 48, .pages = 16, .page_size = 1024 },
+	{ .blocks = 600, .pages = 16, .page_size = 512 },
+	{ .blocks = 100, .pages = 32, .page_size = 512, .mlc = true },
+};
+
+/* @scratch has the model of what the images hold. */
+struct factory {
+	const struct geometry *geometry;
+	struct rig scratch;
+	struct pnftl_image images[PNFTL_MAX_LANES];
+};
+
+/* Of every hundred runs of sectors, @percent hold data. */
+static void make_images(struct factory *f, const struct geometry *geometry, u32 percent)
+{
+	struct rig *rig = &f->scratch;
+	u32 words[PNFTL_SECTOR_SIZE / sizeof(u32)];
+	bool data = false;
+
+	f->geometry = geometry;
+	rig_init(rig, geometry, test_seed);
+	rig->options.reserve = 6;
+	rig->disk = pnftl_factory_begin(&rig->chip.pnftl, &rig->options);
+	CHECK(!IS_ERR(rig->disk));
+	rig_make_model(rig);
+
+	for (u32 sector = 0; sector < rig->sectors; sector++) {
+		if (!(sector % 75))
+			data = rnd(&rig->seed, 100) < percent;
+		rig->model[sector].latest = data ? ++rig->version : 0;
+		rig->model[sector].flushed = rig->model[sector].latest;
+		rig_render(words, sector, rig->model[sector].latest);
+		CHECK_EQ(pnftl_factory_write(rig->disk, sector, words, 1), 0);
+	}
+	CHECK_EQ(pnftl_factory_finish(rig->disk, f->images), 0);
+}
+
+/* Erases only what it writes, and stops at the lane's end. */
+static void program_lane(struct factory *f, struct rig *rig, unsigned int lane)
+{
+	const struct pnftl_image *image = &f->images[lane];
+	struct pnftl_chip *chip = &rig->chip.pnftl;
+	u32 block = 0;
+	u8 buf[PNFTL_MAX_PAGE_SIZE];
+
+	for (u32 to = image->first_block;
+	     block < image->blocks && to < image->first_block + image->lane_blocks; to++) {
+		if (rig->chip.marks[to] != PNFTL_MARK_GOOD)
+			continue;
+		CHECK_EQ(chip->ops->erase(chip, to), 0);
+		for (u32 page = 0; page < chip->block_pages; page++) {
+			CHECK_EQ(pnftl_factory_read(f->scratch.disk, f->images, lane, block, page,
+						    buf), 0);
+			CHECK_EQ(chip->ops->program(chip, to, page, buf), 0);
+		}
+		block++;
+	}
+}
+
+static void program(struct factory *f, struct rig *rig)
+{
+	for (unsigned int lane = 0; lane < pnftl_disk_lanes(f->scratch.disk); lane++)
+		program_lane(f, rig, lane);
+
+	rig_forget(rig);
+	rig->sectors = f->scratch.sectors;
+	rig->version = f->scratch.version;
+	rig->model = kmemdup(f->scratch.model, rig->sectors * sizeof(*rig->model), 0);
+	rig->dirty = calloc(rig->sectors, sizeof(*rig->dirty));
+}
+
+/* A chip with @less bad blocks in each lane than are allowed, among its first @within. */
+static void new_chip(struct factory *f, struct rig *rig, int less, u32 within, u64 seed)
+{
+	rig_init(rig, f->geometry, seed);
+	for (unsigned int lane = 0; lane < pnftl_disk_lanes(f->scratch.disk); lane++) {
+		const struct pnftl_image *image = &f->images[lane];
+
+		for (u32 bad = 0; bad < image->max_bad - less;) {
+			u32 block = image->first_block + rnd(&rig->seed, within);
+
+			bad += rig->chip.marks[block] == PNFTL_MARK_GOOD;
+			chip_factory_bad(&rig->chip, block);
+		}
+	}
+}
+
+static void use(struct rig *rig)
+{
+	rig_attach(rig);
+	rig_verify(rig);
+	rig_churn(rig, chip_pages(&rig->chip) / 2);
+	rig_reload(rig);
+}
+
+SCHEME_TEST(an_image_opens_with_the_most_bad_blocks_allowed)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(geometries); i++) {
+		struct factory f;
+
+		make_images(&f, &geometries[i], 100);
+		/* All at the very start, all in the anchor area, and anywhere. */
+		for (u32 within = f.images->max_bad; within; within = within < 40 ? 40 :
+		     within < geometries[i].blocks ? geometries[i].blocks : 0) {
+			struct rig rig;
+
+			context("geometry %zu, bad blocks among the first %u", i, within);
+			new_chip(&f, &rig, 0, within, test_seed + within);
+			program(&f, &rig);
+			use(&rig);
+			CHECK_EQ(rig_health(&rig).spare_blocks, 0);
+			CHECK_EQ(rig_health(&rig).unclean_stops, 0);
+			CHECK_EQ(rig_health(&rig).guarantee_us[PNFTL_WRITE],
+				 rig_health(&f.scratch).guarantee_us[PNFTL_WRITE]);
+			rig_exit(&rig);
+		}
+		rig_exit(&f.scratch);
+	}
+}
+
+SCHEME_TEST(an_image_of_a_nearly_empty_disk_is_short_and_opens_read_only_too)
+{
+	struct factory f;
+	struct rig rig;
+
+	make_images(&f, &geometries[1], 3);
+	CHECK_LE(f.images->blocks, geometries[1].blocks / 4);
+	new_chip(&f, &rig, 0, 200, test_seed);
+	program(&f, &rig);
+	rig.options.read_only = true;
+	rig_attach(&rig);
+	rig_verify(&rig);
+	rig_detach(&rig);
+	rig.options.read_only = false;
+	use(&rig);
+	rig_exit(&rig);
+	rig_exit(&f.scratch);
+}
+
+SCHEME_TEST(an_image_replaces_another_disk_and_an_earlier_life_of_its_own)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(geometries); i++) {
+		struct factory f;
+		struct rig rig;
+
+		context("geometry %zu", i);
+		make_images(&f, &geometries[i], 20);
+		new_chip(&f, &rig, 0, geometries[i].blocks, test_seed + 1);
+		/* Its anchors wander in a larger area than the image's. */
+		rig.options.reserve = 12;
+		rig.options.capacity = 30;
+		for (int life = 0; life < 3; life++) {
+			use(&rig);
+			for (int attaches = 0; attaches < 20; attaches++) {
+				rig_pull_plug(&rig);
+				rig_attach(&rig);
+			}
+			rig_detach(&rig);
+			program(&f, &rig);
+		}
+		use(&rig);
+		rig_exit(&rig);
+		rig_exit(&f.scratch);
+	}
+}
+
+SCHEME_TEST(the_first_attach_survives_cuts_and_blocks_that_fail)
+{
+	struct factory f;
+
+	make_images(&f, &geometries[0], 60);
+	for (u32 round = 0; round < (soak ? 5000 : 150); round++) {
+		struct rig rig;
+
+		context("round %u", round);
+		new_chip(&f, &rig, 1, 30, test_seed + round);
+		program(&f, &rig);
+		rig.chip.fail_in[PNFTL_OP_PROGRAM + round % 2] = 1 + rnd(&rig.seed, 8);
+		do {
+			rig.chip.cut_in = 1 + rnd(&rig.seed, rnd(&rig.seed, 8) ? 40 : 400);
+		} while (rig_try_attach(&rig));
+		rig.chip.cut_in = 0;
+		rig_verify(&rig);
+		rig_churn(&rig, 50);
+		rig_reload(&rig);
+		rig_exit(&rig);
+	}
+	rig_exit(&f.scratch);
+}
+
+SCHEME_TEST(an_image_that_did_not_fit_is_refused)
+{
+	struct factory f;
+	struct rig rig;
+
+	make_images(&f, &geometries[0], 100);
+	new_chip(&f, &rig, f.images->max_bad + f.images->blocks - f.images->lane_blocks - 1,
+		 f.images->lane_blocks, test_seed);
+	program(&f, &rig);
+	rig_check_refused(&rig, -ENOSPC, "more bad blocks than its factory image allows");
+	rig_exit(&rig);
+	rig_exit(&f.scratch);
+}
+
+SCHEME_TEST(a_new_image_beside_a_used_lane_is_refused)
+{
+	struct factory f;
+
+	make_images(&f, &geometries[0], 50);
+	for (unsigned int lane = 0; lane < 2; lane++) {
+		struct rig rig;
+
+		new_chip(&f, &rig, 1, 30, test_seed);
+		program(&f, &rig);
+		use(&rig);
+		rig_detach(&rig);
+		program_lane(&f, &rig, lane);
+		rig_check_refused(&rig, -EUCLEAN, "write the images of all lanes");
+		rig_exit(&rig);
+	}
+	rig_exit(&f.scratch);
+}
+
+TEST(gaps_number_every_block_once_and_the_skipped_ones_last)
+{
+	u64 seed = test_seed;
+
+	for (int round = 0; round < 100; round++) {
+		struct pnftl_gaps gaps = { .blocks = 1 + rnd(&seed, 1500) };
+		struct pnftl_gaps loaded = { .blocks = gaps.blocks };
+		u32 one_in = 8 + rnd(&seed, 500), good = 0, bad = 0;
+		bool skipped[1500];
+
+		for (u32 place = 0; place < gaps.blocks; place++) {
+			skipped[place] = !rnd(&seed, one_in);
+			CHECK(!skipped[place] || pnftl_gaps_add(&gaps, place));
+		}
+		CHECK(pnftl_gaps_load(&loaded, gaps.runs, gaps.bytes));
+		for (u32 place = 0; place < gaps.blocks; place++) {
+			u32 number = skipped[place] ? gaps.blocks - gaps.count + bad++ : good++;
+
+			CHECK_EQ(pnftl_gaps_number(&loaded, place), number);
+			CHECK_EQ(pnftl_gaps_place(&loaded, number), place);
+		}
+	}
+}
