@@ -10,6 +10,10 @@
 
 SOURCE_PACKAGE=linux-source-6.12
 DEBUG_CONFIG=$TOP/tools/guest/debug.config
+AKITA_CONFIG=$TOP/tools/guest/akita.config
+# Later kernels do not boot on QEMU's akita.
+AKITA_SOURCE_PACKAGE=linux-source-6.1
+AKITA_MAKE=(ARCH=arm CROSS_COMPILE=arm-linux-gnueabi-)
 
 # Debian's other modules would only slow down the depmod of every boot.
 KEPT_MODULES=(
@@ -84,39 +88,49 @@ fill_debian_kernel() {
 	rm -r boot "$tree"
 }
 
+# fill_source [PACKAGE]
 fill_source() {
-	with_fresh_lists unpack_packages "$SOURCE_PACKAGE" ||
-		die "could not download $SOURCE_PACKAGE"
+	local package=${1-$SOURCE_PACKAGE}
+
+	with_fresh_lists unpack_packages "$package" ||
+		die "could not download $package"
 	say "unpacking the kernel's source"
-	tar -xf "usr/src/$SOURCE_PACKAGE.tar.xz" --strip-components=1 \
-		--no-same-owner
+	tar -xf "usr/src/$package.tar.xz" --strip-components=1 --no-same-owner
 	rm -r usr/src usr/share
 }
 
-# configure_kernel SOURCE OUTPUT FRAGMENT: tinyconfig plus the fragment.
+# configure_kernel SOURCE OUTPUT FRAGMENT [VARIABLE...]: tinyconfig plus FRAGMENT.
 # Kconfig drops an option whose dependencies are unmet without a word, and a
 # kernel that had lost KASAN that way would pass every test.
 configure_kernel() {
 	local dropped
 
-	kernel_make -C "$1" O="$2" tinyconfig >/dev/null 2>&1
+	kernel_make -C "$1" O="$2" "${@:4}" tinyconfig >/dev/null 2>&1
 	(cd "$2" && "$1/scripts/kconfig/merge_config.sh" -m .config "$3") \
 		>/dev/null
-	kernel_make -C "$1" O="$2" olddefconfig
+	kernel_make -C "$1" O="$2" "${@:4}" olddefconfig
 	dropped=$(grep '^CONFIG_' "$3" | grep -vxFf "$2/.config") || return 0
 	die "the kernel's configuration did not take: ${dropped//$'\n'/ }"
 }
 
-fill_debug_kernel() {
-	local source=$1
-
-	say "building the debug kernel, which takes about 15 CPU minutes"
+# build_kernel SOURCE FRAGMENT IMAGE [VARIABLE...]; IMAGE is a path in the build.
+build_kernel() {
 	mkdir build
-	configure_kernel "$source" "$PWD/build" "$DEBUG_CONFIG"
-	kernel_make -C build bzImage modules
-	kernel_make -C build INSTALL_MOD_PATH="$PWD" modules_install
-	cp build/arch/x86/boot/bzImage image
+	configure_kernel "$1" "$PWD/build" "$2" "${@:4}"
+	kernel_make -C build "${@:4}" "${3##*/}" modules
+	kernel_make -C build "${@:4}" INSTALL_MOD_PATH="$PWD" modules_install
+	cp "build/$3" image
 	cp build/include/config/kernel.release release
 	mv "lib/modules/$(<release)" modules
-	rm -rf lib modules/build
+	rm -rf lib modules/{build,source}
+}
+
+fill_debug_kernel() {
+	say "building the debug kernel, which takes about 15 CPU minutes"
+	build_kernel "$1" "$DEBUG_CONFIG" arch/x86/boot/bzImage
+}
+
+fill_akita_kernel() {
+	say "building the ARM kernel, which takes about 6 CPU minutes"
+	build_kernel "$1" "$AKITA_CONFIG" arch/arm/boot/zImage "${AKITA_MAKE[@]}"
 }
