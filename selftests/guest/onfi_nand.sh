@@ -110,6 +110,8 @@ reading_disturbs_and_erasing_wears() {
 }
 
 each_fault_has_its_own_error() {
+	local step
+
 	load_chip "$@"
 	inject fail_program 2 2
 	inject fail_erase 1
@@ -117,12 +119,24 @@ each_fault_has_its_own_error() {
 	inject protect 1
 	flash 'write 4 = EROFS' 'erase 0 = EROFS' 'read 0'
 	inject protect 0
-	inject hang 0 3
-	flash 'write 4 = ETIMEDOUT' 'erase 1 = ETIMEDOUT' 'read 0 = ETIMEDOUT' 'read 0'
+	for step in 'write 4' 'erase 1' 'read 0'; do
+		inject hang 0
+		flash "$step = ETIMEDOUT" 'read 0'
+	done
 	inject cut 1
 	flash 'write 5 = ENODEV' 'read 0 = ENODEV' 'erase 1 = ENODEV' 'read 2048 = ENODEV'
 	reload_driver
 	flash 'read 0' 'read 3'
+}
+
+# The read hangs, and then the Set Features after each of two resets.
+failed_reset_is_tried_again() {
+	load_chip
+	flash 'write 0'
+	inject hang 0 3
+	mark_log
+	flash 'read 0 = ETIMEDOUT' 'read 0 = ETIMEDOUT' 'read 0'
+	expect_logged 'cannot reset target 0'
 }
 
 # Ones from a dead chip, or what the last read left, would both pass ECC.
@@ -166,5 +180,6 @@ add_case corrects_what_the_chip_asks 1 spare_size=32
 add_case reading_disturbs_and_erasing_wears
 add_case each_fault_has_its_own_error
 add_case each_fault_has_its_own_error rb_pin=0 board=register
+add_case failed_reset_is_tried_again
 add_case failed_read_gives_no_data
 run_cases
