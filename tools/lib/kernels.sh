@@ -11,8 +11,6 @@
 SOURCE_PACKAGE=linux-source-6.12
 DEBUG_CONFIG=$TOP/tools/guest/debug.config
 AKITA_CONFIG=$TOP/tools/guest/akita.config
-# Later kernels do not boot on QEMU's akita.
-AKITA_SOURCE_PACKAGE=linux-source-6.1
 AKITA_MAKE=(ARCH=arm CROSS_COMPILE=arm-linux-gnueabi-)
 
 # Debian's other modules would only slow down the depmod of every boot.
