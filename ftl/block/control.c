@@ -5,12 +5,45 @@
 #include <linux/fs.h>
 #include <linux/miscdevice.h>
 #include <linux/module.h>
+#include <linux/rwsem.h>
 #include <linux/slab.h>
 #include <linux/string.h>
 #include <linux/uaccess.h>
 
 #include "../uapi/pnftl-ctrl.h"
+#include "admit.h"
+#include "blkdev.h"
 #include "control.h"
+
+/*
+ * The disks that take questions. mtd_table_mutex would make a real-time caller
+ * wait for the whole of another disk's attach.
+ */
+static struct pnftl_dev *disks[PNFTL_MAX_DISKS];
+static DECLARE_RWSEM(disks_lock);
+
+/**
+ * pnftl_control_add() - let a disk be asked questions
+ * @dev: published
+ */
+void pnftl_control_add(struct pnftl_dev *dev)
+{
+	down_write(&disks_lock);
+	disks[dev->devnum] = dev;
+	up_write(&disks_lock);
+}
+
+/**
+ * pnftl_control_remove() - end that, and wait for the questions under way
+ * @dev: created, whether or not it was added
+ */
+void pnftl_control_remove(struct pnftl_dev *dev)
+{
+	down_write(&disks_lock);
+	if (disks[dev->devnum] == dev)
+		disks[dev->devnum] = NULL;
+	up_write(&disks_lock);
+}
 
 static int control_attach(struct pnftl_attach_req __user *arg)
 {
@@ -37,11 +70,17 @@ static int control_detach(const struct pnftl_detach_req __user *arg)
 static int control_admit(struct pnftl_admit_req __user *arg, bool prepare)
 {
 	struct pnftl_admit_req req;
-	int err;
+	int err = -ENODEV;
 
 	if (copy_from_user(&req, arg, sizeof(req)))
 		return -EFAULT;
-	err = pnftl_slot_admit(&req, prepare);
+
+	down_read(&disks_lock);
+	for (size_t i = 0; i < ARRAY_SIZE(disks); i++)
+		if (disks[i] && pnftl_admit_matches(disks[i], &req))
+			err = pnftl_admit(disks[i], &req, prepare);
+	up_read(&disks_lock);
+
 	if (!err && copy_to_user(arg, &req, sizeof(req)))
 		return -EFAULT;
 	return err;
@@ -49,18 +88,17 @@ static int control_admit(struct pnftl_admit_req __user *arg, bool prepare)
 
 static long control_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 {
-	if (cmd == PNFTL_IOC_PREDICT)
-		return control_admit((void __user *)arg, false);
-	if (cmd == PNFTL_IOC_PREPARE)
-		return file->f_mode & FMODE_WRITE ? control_admit((void __user *)arg, true) : -EBADF;
-	if (!capable(CAP_SYS_ADMIN))
-		return -EPERM;
+	void __user *req = (void __user *)arg;
 
 	switch (cmd) {
+	case PNFTL_IOC_PREDICT:
+		return control_admit(req, false);
+	case PNFTL_IOC_PREPARE:
+		return file->f_mode & FMODE_WRITE ? control_admit(req, true) : -EBADF;
 	case PNFTL_IOC_ATTACH:
-		return control_attach((void __user *)arg);
+		return capable(CAP_SYS_ADMIN) ? control_attach(req) : -EPERM;
 	case PNFTL_IOC_DETACH:
-		return control_detach((void __user *)arg);
+		return capable(CAP_SYS_ADMIN) ? control_detach(req) : -EPERM;
 	default:
 		return -ENOTTY;
 	}

@@ -10,13 +10,12 @@
 #include <linux/delay.h>
 #include <linux/module.h>
 
-#include "admit.h"
 #include "blkdev.h"
 #include "compat.h"
 #include "control.h"
 #include "debugfs.h"
 
-/* udev opens each new MTD for a moment, often just as we are loaded. */
+/* udev opens each new MTD, and each disk that was written to, for a moment. */
 #define BUSY_TRIES	10
 #define BUSY_WAIT_MS	50
 
@@ -86,24 +85,40 @@ static bool devnum_taken(int devnum)
 	return false;
 }
 
+/* An MTD that a parameter was refused gets that name when it is attached by hand. */
+static int preferred_devnum(const struct slot *slot)
+{
+	for_each_slot(other)
+		if (!other->dev && wants(other, slot->dev->mtd.info))
+			return other - slots;
+	return slot - slots;
+}
+
 /* The first parameter is pnftla, unless a removed disk of that name is still open. */
 static int publish(struct slot *slot)
 {
-	int devnum = slot - slots;
+	int devnum = preferred_devnum(slot);
+	int err;
 
 	for (int spare = nr_slots; devnum_taken(devnum); spare++)
 		devnum = spare;
-	if (devnum < PNFTL_MAX_DISKS)
-		return pnftl_dev_publish(slot->dev, devnum);
-	pr_err("%s: no disk name is free; close the disks that were removed\n",
-	       slot->dev->mtd.name);
-	return -EBUSY;
+	if (devnum >= PNFTL_MAX_DISKS) {
+		pr_err("%s: no disk name is free; close the disks that were removed\n",
+		       slot->dev->mtd.name);
+		return -EBUSY;
+	}
+	err = pnftl_dev_publish(slot->dev, devnum);
+	if (!err)
+		pnftl_control_add(slot->dev);
+	return err;
 }
 
 static void release(struct slot *slot)
 {
-	if (slot->dev)
-		pnftl_dev_destroy(slot->dev);
+	if (!slot->dev)
+		return;
+	pnftl_control_remove(slot->dev);
+	pnftl_dev_destroy(slot->dev);
 	slot->dev = NULL;
 }
 
@@ -139,16 +154,55 @@ static void pnftl_remove_dev(struct mtd_blktrans_dev *blk)
 	}
 }
 
-static int fill(struct slot *slot, const char *spec)
+static bool in_use(const struct slot *slot)
 {
-	int err = pnftl_config_parse(&slot->config, spec);
+	pnftl_for_each_mtd(info)
+		if (wants(slot, info) && pnftl_mtd_in_use(info))
+			return true;
+	return false;
+}
+
+/* Takes mtd_table_mutex, once the MTDs of some slots are free or udev has had its time. */
+static void lock_when_free(const struct slot *first, unsigned int count)
+{
+	int tries = 0;
+
+	mutex_lock(&mtd_table_mutex);
+	for (const struct slot *slot = first; slot < first + count; slot++) {
+		while (in_use(slot) && tries++ < BUSY_TRIES) {
+			mutex_unlock(&mtd_table_mutex);
+			msleep(BUSY_WAIT_MS);
+			mutex_lock(&mtd_table_mutex);
+		}
+	}
+}
+
+static int claim_present(struct slot *slot)
+{
+	int err = 0;
 
 	pnftl_for_each_mtd(info)
 		if (!err && wants(slot, info))
 			err = claim(slot, info);
+	return err;
+}
+
+/* Returns -ENODEV, without a log line, if the MTD does not exist. */
+static int fill(struct slot *slot)
+{
+	int err = claim_present(slot);
+
 	if (err || !slot->dev)
 		return err ?: -ENODEV;
 	return attach(slot) ?: publish(slot);
+}
+
+static struct slot *vacant_slot(void)
+{
+	for_each_slot(slot)
+		if (!slot->config.name)
+			return slot;
+	return nr_slots < ARRAY_SIZE(slots) ? &slots[nr_slots++] : NULL;
 }
 
 /**
@@ -159,31 +213,31 @@ static int fill(struct slot *slot, const char *spec)
  */
 int pnftl_slot_attach(const char *spec)
 {
-	struct slot *slot = slots;
-	int err = -EMFILE;
+	struct slot wanted = { }, *slot;
+	int err;
 
-	mutex_lock(&mtd_table_mutex);
-	while (slot < slots + nr_slots && slot->config.name)
-		slot++;
-	if (slot < slots + ARRAY_SIZE(slots)) {
-		nr_slots += slot == slots + nr_slots;
-		err = fill(slot, spec) ?: slot->dev->devnum;
-		if (err < 0)
-			vacate(slot);
+	err = pnftl_config_parse(&wanted.config, spec);
+	if (err) {
+		vacate(&wanted);
+		return err;
+	}
+
+	lock_when_free(&wanted, 1);
+	slot = vacant_slot();
+	if (slot) {
+		*slot = wanted;
+		err = fill(slot) ?: slot->dev->devnum;
 	} else {
 		pr_err("there can be only %zu disks; detach one\n", ARRAY_SIZE(slots));
+		err = -EMFILE;
 	}
+	if (err < 0)
+		vacate(slot ?: &wanted);
 	mutex_unlock(&mtd_table_mutex);
 	return err;
 }
 
-/**
- * pnftl_slot_detach() - end a disk in order, and forget its MTD
- * @devnum: the disk's number
- *
- * Return: 0, -ENODEV, or -EBUSY if it is open.
- */
-int pnftl_slot_detach(unsigned int devnum)
+static int try_detach(unsigned int devnum)
 {
 	int err = -ENODEV;
 
@@ -200,45 +254,32 @@ int pnftl_slot_detach(unsigned int devnum)
 }
 
 /**
- * pnftl_slot_admit() - put a question to the disk that it is about
- * @req: the question, and then the answer
- * @prepare: as for pnftl_admit()
+ * pnftl_slot_detach() - end a disk in order, and forget its MTD
+ * @devnum: the disk's number
  *
- * Return: 0, or an error of uapi/pnftl-admit.h.
+ * Return: 0, -ENODEV, or -EBUSY if it stays open.
  */
-int pnftl_slot_admit(struct pnftl_admit_req *req, bool prepare)
+int pnftl_slot_detach(unsigned int devnum)
 {
-	int err = -ENODEV;
+	int err = try_detach(devnum);
 
-	mutex_lock(&mtd_table_mutex);
-	for_each_slot(slot)
-		if (slot->dev && pnftl_admit_matches(slot->dev, req))
-			err = pnftl_admit(slot->dev, req, prepare);
-	mutex_unlock(&mtd_table_mutex);
+	for (int tries = 0; err == -EBUSY && tries < BUSY_TRIES; tries++) {
+		msleep(BUSY_WAIT_MS);
+		err = try_detach(devnum);
+	}
 	return err;
 }
 
-static bool any_in_use(void)
-{
-	for_each_slot(slot)
-		pnftl_for_each_mtd(info)
-			if (wants(slot, info) && pnftl_mtd_in_use(info))
-				return true;
-	return false;
-}
-
 /* Every MTD is checked before one is written to, and attached before one is visible. */
-static int start_slots(void)
+static int start_all_or_none(void)
 {
 	bool visible = false;
 	int err;
 
 	for_each_slot(slot) {
-		pnftl_for_each_mtd(info) {
-			err = wants(slot, info) ? claim(slot, info) : 0;
-			if (err)
-				return err;
-		}
+		err = claim_present(slot);
+		if (err)
+			return err;
 	}
 	for_each_slot(slot) {
 		err = slot->dev ? attach(slot) : 0;
@@ -246,10 +287,8 @@ static int start_slots(void)
 			return err;
 	}
 	for_each_slot(slot) {
-		if (!slot->dev) {
-			pr_info("mtd=%s: no such MTD yet; waiting for it\n", slot->config.name);
+		if (!slot->dev)
 			continue;
-		}
 		err = publish(slot);
 		/* Once a disk may be open, the module has to stay. */
 		if (err && !visible)
@@ -261,20 +300,38 @@ static int start_slots(void)
 	return 0;
 }
 
+/*
+ * Nobody can load a built-in pnftl again, so one refusal must cost neither the
+ * other disks, of which one may be the root, nor the means to mend it.
+ */
+static int start_each(void)
+{
+	for_each_slot(slot)
+		if (fill(slot))
+			release(slot);
+	return 0;
+}
+
+static bool waiting(const struct slot *slot)
+{
+	pnftl_for_each_mtd(info)
+		if (wants(slot, info))
+			return false;
+	return slot->config.name;
+}
+
 static int start(void)
 {
 	int err;
 
-	mutex_lock(&mtd_table_mutex);
-	for (int try = 0; try < BUSY_TRIES && any_in_use(); try++) {
-		mutex_unlock(&mtd_table_mutex);
-		msleep(BUSY_WAIT_MS);
-		mutex_lock(&mtd_table_mutex);
-	}
-	err = start_slots();
-	if (err)
-		for_each_slot(slot)
+	lock_when_free(slots, nr_slots);
+	err = IS_BUILTIN(CONFIG_MTD_PNFTL) ? start_each() : start_all_or_none();
+	for_each_slot(slot) {
+		if (err)
 			release(slot);
+		else if (waiting(slot))
+			pr_info("mtd=%s: no such MTD yet; waiting for it\n", slot->config.name);
+	}
 	loaded = !err;
 	mutex_unlock(&mtd_table_mutex);
 	return err;
@@ -298,8 +355,10 @@ static int __init pnftl_init(void)
 
 	for_each_slot(slot) {
 		err = pnftl_config_parse(&slot->config, slot->text);
-		if (err)
+		if (err && !IS_BUILTIN(CONFIG_MTD_PNFTL))
 			goto out_configs;
+		if (err)
+			vacate(slot);
 	}
 
 	pnftl_blktrans.add_mtd = pnftl_add_mtd;
@@ -349,7 +408,7 @@ static const struct kernel_param_ops slot_ops = {
 module_param_cb(mtd, &slot_ops, NULL, 0);
 MODULE_PARM_DESC(mtd, "NUMBER|NAME[,OPTION...]: an MTD to make a disk of; repeatable\n"
 	"\t\tAt format: scheme=NAME, capacity=PERCENT or max_write_us=US, reserve=PERCENT\n"
-	"\t\tformat=blank|never|always, ro, pairing=auto|none|dist3|dist6\n"
+	"\t\tatomic=PAGES, format=blank|never|always, ro, pairing=auto|none|dist3|dist6\n"
 	"\t\tThe chip's maxima: t_r=US, t_prog=US, t_bers=US, t_xfer=US\n"
 	"\t\tAllowances on the wall clock: t_cpu=US, t_other=US\n"
 	"\t\tpriority=1..99, patrol=SECONDS, wear_threshold=ERASES, check");
