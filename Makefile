@@ -5,7 +5,8 @@
 
 export KDIR CHIP KERNEL TESTS SEED
 
-.PHONY: modules tools demo shell test soak bench lint clean help
+.PHONY: modules tools install install-tools install-modules deb docs
+.PHONY: demo shell test soak bench lint clean help
 .NOTPARALLEL:
 
 modules:
@@ -13,6 +14,15 @@ modules:
 
 tools:
 	+@tools/build-tools
+
+install install-tools install-modules:
+	+@tools/install $(word 2,$(subst -, ,$@))
+
+deb:
+	@tools/build-deb
+
+docs:
+	@tools/build-docs
 
 demo:
 	@tools/demo
@@ -40,6 +50,10 @@ define HELP
 make          build the modules here, for the running kernel or for KDIR=DIR;
               ARCH and CROSS_COMPILE work as they do for the kernel
 make tools    build the commands into build/bin; CROSS_COMPILE works
+make install  the tools under PREFIX (/usr/local), the modules under /lib/modules,
+              both inside DESTDIR; install-tools and install-modules do one each
+make deb      Debian packages of the tools and of DKMS sources, in build/
+make docs     the manual, in build/html
 make demo     in QEMU, put FAT on the disk, age it and print the WCET table;
               CHIP=nandsim uses the kernel's simulator instead of ours
 make shell    a prompt in the demo's guest; KERNEL=6.1|6.12|6.12-rt for both
@@ -49,8 +63,8 @@ make bench    measure pnftl, beside mtdblock and UBIFS; TESTS=PATTERN picks
 make lint     checkpatch, shellcheck, W=1 and sparse
 make clean    remove what was built; downloads stay in ~/.cache/pnftl
 
-All but the first install the Debian packages that they need. They never
-install a kernel, nor load a module outside QEMU.
+On Debian, they install the packages that they need, but never a kernel or its
+headers. They load no module outside QEMU.
 endef
 
 help:

@@ -42,12 +42,17 @@ CORE := $(call objects,$(filter-out ../ftl/block/% %.mod.c,$(wildcard ../ftl/*/*
 .PHONY: all install version FORCE
 all:
 
+# Packagers pass INSTALL to name a program, which would replace the list.
+override undefine INSTALL
 include $(wildcard */build.mk)
 
 all: $(ALL)
 
-.PHONY: $(INSTALL)
-install: $(INSTALL)
+.PHONY: $(INSTALL) install-headers
+install: $(INSTALL) install-headers
+
+install-headers:
+	install -D -m 644 -t "$$DESTDIR$$INCLUDEDIR/mtd" $(wildcard ../ftl/uapi/*.h)
 
 version:
 	@echo $(VERSION)
