@@ -1,0 +1,10 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef FLASHVOL_CONFORMANCE_H
+#define FLASHVOL_CONFORMANCE_H
+
+#include <stdbool.h>
+
+/* Exits with a message at the first thing that the volume @name gets wrong. */
+void conform(const char *name, unsigned int seed, bool verbose);
+
+#endif
