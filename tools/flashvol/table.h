@@ -1,0 +1,77 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A volume table: reading it, placing its volumes on a chip, and acting on that. */
+#ifndef FLASHVOL_TABLE_H
+#define FLASHVOL_TABLE_H
+
+#include "ftl/media/flash.h"
+
+#define MAX_VOLUMES	256
+
+/**
+ * struct volume - a volume, and the partition that it gets
+ * @name: printable UTF-8
+ * @where: its file and line, or its operand, for errors
+ * @offset: in bytes
+ * @size: of the partition, in bytes
+ * @placed: @offset is known
+ * @rest: it takes all that is left
+ * @units: its usable erase units, once planned
+ * @unit_size: their size
+ */
+struct volume {
+	char *name;
+	char *where;
+	u64 offset;
+	u64 size;
+	bool placed;
+	bool rest;
+	u64 units;
+	u32 unit_size;
+};
+
+struct table {
+	size_t count;
+	struct volume volumes[MAX_VOLUMES];
+};
+
+/**
+ * struct target - the chip that a table is for
+ * @size: in bytes, or 0 if unknown
+ * @erase_size: bytes in a block
+ * @page_size: for NAND; otherwise 0
+ * @flags: its FLASHVOL_PAIRING_*
+ * @chip: the real NAND, which knows its bad blocks; or NULL
+ */
+struct target {
+	u64 size;
+	u32 erase_size;
+	u32 page_size;
+	unsigned int flags;
+	struct pnftl_chip *chip;
+};
+
+/* All of these die, with the cause and its place, at the first thing that is wrong. */
+
+/* table.c. @size and @offset are as typed, and the latter may be NULL. */
+void table_add(struct table *table, const char *where, const char *name, const char *size,
+	       const char *offset);
+/* One line of a list, which is changed. */
+void table_parse_line(struct table *table, const char *where, char *line);
+void table_read(struct table *table, const char *path);
+
+/* xml.c. @text starts in line @first_line of its file; @utf8: whatever it declares. */
+void table_parse_xml(struct table *table, const char *path, const char *text,
+		     unsigned long first_line, bool utf8);
+
+/* plan.c: places every volume, and sorts them by their offsets. */
+void table_plan(struct table *table, const struct target *target);
+
+/* emit.c */
+void table_print(const struct table *table);
+void table_print_mtdparts(const struct table *table, const char *mtd_id);
+void table_print_dts(const struct table *table);
+
+/* apply.c: all of the partitions, or none. */
+void table_apply(const struct table *table, int mtd_number);
+
+#endif
