@@ -67,6 +67,7 @@ PNFTL_ATTR(split_groups, "%lu", pnftl_disk_split_groups(dev->disk));
 PNFTL_ATTR(read_guarantee_us, "%u", guarantee(dev, PNFTL_READ, PNFTL_CHIP));
 PNFTL_ATTR(write_guarantee_us, "%u", guarantee(dev, PNFTL_WRITE, PNFTL_CHIP));
 PNFTL_ATTR(flush_guarantee_us, "%u", guarantee(dev, PNFTL_FLUSH, PNFTL_CHIP));
+PNFTL_ATTR(fault_guarantee_us, "%u", health(dev).fault_us);
 PNFTL_ATTR(overruns, "%llu", overruns(dev, PNFTL_CHIP));
 PNFTL_ATTR(wall_overruns, "%llu", overruns(dev, PNFTL_WALL));
 PNFTL_ATTR(response_overruns, "%llu", overruns(dev, PNFTL_RESPONSE));
@@ -95,6 +96,7 @@ static struct attribute *pnftl_attrs[] = {
 	&dev_attr_read_guarantee_us.attr,
 	&dev_attr_write_guarantee_us.attr,
 	&dev_attr_flush_guarantee_us.attr,
+	&dev_attr_fault_guarantee_us.attr,
 	&dev_attr_overruns.attr,
 	&dev_attr_wall_overruns.attr,
 	&dev_attr_response_overruns.attr,

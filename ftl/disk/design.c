@@ -216,6 +216,7 @@ static void sum_up(struct pnftl_blueprint *bp, const struct pnftl_flash *flash)
 		const struct pnftl_terms terms = {
 			.write_us = design->write_us,
 			.flush_us = design->flush_us,
+			.fault_us = design->fault_us,
 			.rested_pages = design->rested_pages,
 			.changes = bp->layout[lane].scheme_deltas - design->atomic,
 			.block_pages = flash->safe_pages,

@@ -105,6 +105,7 @@ int pnftl_factory_read(struct pnftl_disk *disk, const struct pnftl_image *images
 
 	if (from == media->anchor.block && !memcmp(buf, PNFTL_ANCHOR_MAGIC, PNFTL_MAGIC_BYTES)) {
 		anchor->image_blocks = cpu_to_le32(images[lane].blocks);
+		anchor->gap_bytes = cpu_to_le32(PNFTL_GAPS_UNKNOWN);
 		pnftl_meta_seal(&media->flash, buf, PNFTL_ANCHOR_MAGIC, media->layout.disk_id);
 	}
 	if (from->state == PNFTL_BLOCK_LOG && !memcmp(buf, PNFTL_RECORD_MAGIC, PNFTL_MAGIC_BYTES)) {

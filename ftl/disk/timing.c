@@ -79,6 +79,7 @@ void pnftl_terms_merge(struct pnftl_terms *worst, const struct pnftl_terms *term
 {
 	worst->write_us = max(worst->write_us, terms->write_us);
 	worst->flush_us = max(worst->flush_us, terms->flush_us);
+	worst->fault_us = max(worst->fault_us, terms->fault_us);
 	worst->rested_pages = min(worst->rested_pages, terms->rested_pages);
 	worst->changes = min(worst->changes, terms->changes);
 	worst->block_pages = min(worst->block_pages, terms->block_pages);

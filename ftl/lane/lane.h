@@ -30,6 +30,7 @@ struct pnftl_lane;
  * @lost_pages: logical pages with sectors that are known to be unreadable
  * @unclean_stops: attaches since format that found no detach
  * @guarantee_us: on the chip clock, for each &enum pnftl_request_type
+ * @fault_us: as in &struct pnftl_terms
  * @read_only: why a lane takes no writes, or NULL; a string constant
  */
 struct pnftl_health {
@@ -44,6 +45,7 @@ struct pnftl_health {
 	u32 lost_pages;
 	u32 unclean_stops;
 	u32 guarantee_us[PNFTL_REQUEST_TYPES];
+	u32 fault_us;
 	const char *read_only;
 };
 
@@ -53,6 +55,8 @@ struct pnftl_health {
  * struct pnftl_terms - what a lane promises, from its geometry alone
  * @write_us: the write guarantee, on the chip clock
  * @flush_us: likewise
+ * @fault_us: likewise, for any request that meets one media fault within the
+ *	reserve; recovery is included, but not the driver's marking of the block
  * @rested_pages: so many writes and a flush do no maintenance at all, if idle
  *	steps have kept up; 0 for a scheme that cannot work ahead so
  * @changes: unless that is 0: writes that one commit makes room for
@@ -61,6 +65,7 @@ struct pnftl_health {
 struct pnftl_terms {
 	u32 write_us;
 	u32 flush_us;
+	u32 fault_us;
 	u32 rested_pages;
 	u32 changes;
 	u32 block_pages;

@@ -157,6 +157,7 @@ void pnftl_lane_terms(const struct pnftl_lane *lane, struct pnftl_terms *terms)
 	*terms = (struct pnftl_terms) {
 		.write_us = ftl->guarantee_us[PNFTL_WRITE],
 		.flush_us = ftl->guarantee_us[PNFTL_FLUSH],
+		.fault_us = ftl->fault_us,
 		.rested_pages = ftl->rested_pages,
 		.changes = ftl->media.layout.scheme_deltas - ftl->media.log.group.limit,
 		.block_pages = ftl->media.flash.safe_pages,
@@ -211,6 +212,7 @@ void pnftl_lane_add_health(struct pnftl_lane *lane, struct pnftl_health *sum)
 	sum->spare_blocks += pnftl_pool_reserve_left(&media->pool);
 	sum->lost_pages += ftl->lost_pages;
 	sum->unclean_stops = max(sum->unclean_stops, media->anchor.unclean_stops);
+	sum->fault_us = max(sum->fault_us, ftl->fault_us);
 	if (lane->read_only && (!sum->read_only || sum->read_only == not_recovered))
 		sum->read_only = lane->read_only;
 	for (int type = 0; type < PNFTL_REQUEST_TYPES; type++)

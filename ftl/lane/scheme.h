@@ -14,6 +14,7 @@
  * @media: comes first, since the transitions are given a pointer to it
  * @rq: the request that is being planned or served, or NULL
  * @guarantee_us: for each &enum pnftl_request_type
+ * @fault_us: as in &struct pnftl_terms
  * @rested_pages: as in &struct pnftl_terms
  * @expected: writes of an announced burst that have yet to come
  * @lost_pages: logical pages with sectors that are known to be unreadable
@@ -24,6 +25,7 @@ struct pnftl_ftl {
 	struct pnftl_media media;
 	struct pnftl_request *rq;
 	u32 guarantee_us[PNFTL_REQUEST_TYPES];
+	u32 fault_us;
 	u32 rested_pages;
 	u32 expected;
 	u32 lost_pages;
@@ -46,6 +48,7 @@ enum pnftl_group_end {
  * @atomic: given: pages in an atomic group, or %PNFTL_USUAL; and what it comes to
  * @write_us: the write guarantee
  * @flush_us: the flush guarantee
+ * @fault_us: as in &struct pnftl_terms
  * @rested_pages: as in &struct pnftl_terms
  * @modest: fit to be a default; more capacity would cost much time and wear
  */
@@ -55,6 +58,7 @@ struct pnftl_design {
 	u32 atomic;
 	u32 write_us;
 	u32 flush_us;
+	u32 fault_us;
 	u32 rested_pages;
 	bool modest;
 };

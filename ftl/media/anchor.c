@@ -78,6 +78,7 @@ static int write_pair(struct pnftl_anchor *anchor, struct pnftl_block *block, u3
 	page->log_base = cpu_to_le64(log->base);
 	page->log_end = cpu_to_le64(log->end);
 	if (flash->gaps) {
+		page->image_blocks = cpu_to_le32(flash->gaps->image_blocks);
 		page->gap_bytes = cpu_to_le32(flash->gaps->bytes);
 		memcpy(page->gaps, flash->gaps->runs, flash->gaps->bytes);
 	}

@@ -123,6 +123,13 @@ int pnftl_flash_mark_bad(struct pnftl_flash *flash, u32 block)
 	return flash->chip->ops->mark_bad(flash->chip, pnftl_flash_block(flash, block));
 }
 
+/* Attach must never take the host's data for metadata, so such a page must be disguised. */
+bool pnftl_looks_like_meta(const void *page)
+{
+	return !memcmp(page, PNFTL_ANCHOR_MAGIC, PNFTL_MAGIC_BYTES) ||
+	       !memcmp(page, PNFTL_RECORD_MAGIC, PNFTL_MAGIC_BYTES);
+}
+
 /* The CRC-32 of Ethernet and zlib. */
 u32 pnftl_crc(const void *data, size_t bytes)
 {

@@ -142,6 +142,7 @@ static inline bool pnftl_meta_valid(int found)
 	return found == PNFTL_META_VALID || found == PNFTL_META_WEAK;
 }
 
+bool pnftl_looks_like_meta(const void *page);
 u32 pnftl_crc(const void *data, size_t bytes);
 void pnftl_meta_seal(const struct pnftl_flash *flash, void *buf,
 		     const char *magic, u64 disk_id);

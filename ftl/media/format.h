@@ -26,6 +26,7 @@
 
 #define PNFTL_GAP_BYTES		320
 #define PNFTL_LONG_GAP		255
+#define PNFTL_GAPS_UNKNOWN	0xffffffffU
 
 #define PNFTL_NO_BLOCK		0xffffffffU
 #define PNFTL_LOG_OPEN		0xffffffffffffffffULL
@@ -109,10 +110,9 @@ struct pnftl_super {
  * @log_next: the block for those from @log_base on, or %PNFTL_NO_BLOCK
  * @log_base: a record number, and a multiple of the records in a block
  * @log_end: records from this number on are void; or %PNFTL_LOG_OPEN
- * @image_blocks: in a factory image, its length; the gaps are then the blocks
- *	that its programmer skipped, and the first attach fills them in; else 0
- * @gap_bytes: how much of @gaps is used
- * @gaps: the blocks that are numbered last, if the lane came from an image. Each
+ * @image_blocks: the length of the factory image that the lane came from, or 0
+ * @gap_bytes: how much of @gaps is used; in the image itself, %PNFTL_GAPS_UNKNOWN
+ * @gaps: the blocks that its programmer skipped, which are numbered last. Each
  *	byte passes that many blocks and, unless it is %PNFTL_LONG_GAP, names the next
  */
 struct pnftl_anchor_page {
@@ -193,8 +193,7 @@ enum pnftl_block_class {
  * zeros.
  *
  * PLACE: the physical page plus one, or 0
- * ESCAPED: the data starts with the anchor magic, so its first byte is stored
- *	inverted
+ * ESCAPED: the data starts with either magic, so its first byte is stored inverted
  * DAMAGED: sectors are lost: all of them if PLACE is 0; otherwise sector
  *	MASK_AT is one of them, and starts with a 32-bit mask of them all
  * CRC: CRC-32 of the page as stored

@@ -13,8 +13,9 @@
 #include "format.h"
 
 /**
- * struct pnftl_gaps - the blocks that were skipped; zeroed if none were
+ * struct pnftl_gaps - the blocks that were skipped; zeroed for a new lane
  * @blocks: in the lane
+ * @image_blocks: in the image that it came from, or 0
  * @count: how many of them were skipped
  * @end: the place after the last that @runs describes
  * @bytes: how much of @runs is used
@@ -22,6 +23,7 @@
  */
 struct pnftl_gaps {
 	u32 blocks;
+	u32 image_blocks;
 	u32 count;
 	u32 end;
 	u32 bytes;

@@ -85,6 +85,25 @@ void pnftl_layout_encode(const struct pnftl_layout *layout,
 		super->scheme_params[i] = cpu_to_le32(layout->scheme_params[i]);
 }
 
+/* Whether @super was made for such a chip. Returns 0, or -EINVAL with the cause logged. */
+int pnftl_layout_check_shape(const struct pnftl_chip *chip, const struct pnftl_super *super)
+{
+	if (le32_to_cpu(super->page_size) != chip->page_size ||
+	    le32_to_cpu(super->block_pages) != chip->block_pages ||
+	    le32_to_cpu(super->mtd_blocks) != chip->blocks) {
+		pnftl_err(chip, "formatted as %u blocks of %u pages of %u bytes, but has %u of %u of %u; restore the partition's size, or erase it",
+			  le32_to_cpu(super->mtd_blocks), le32_to_cpu(super->block_pages),
+			  le32_to_cpu(super->page_size), chip->blocks, chip->block_pages,
+			  chip->page_size);
+		return -EINVAL;
+	}
+	if (le32_to_cpu(super->pairing_crc) != pairing_crc(chip)) {
+		pnftl_err(chip, "formatted with another page pairing; give the pairing= that was used then");
+		return -EINVAL;
+	}
+	return 0;
+}
+
 static int check_readable(const struct pnftl_chip *chip,
 			  const struct pnftl_anchor_page *anchor)
 {
@@ -101,20 +120,7 @@ static int check_readable(const struct pnftl_chip *chip,
 			  unknown);
 		return -EOPNOTSUPP;
 	}
-	if (le32_to_cpu(super->page_size) != chip->page_size ||
-	    le32_to_cpu(super->block_pages) != chip->block_pages ||
-	    le32_to_cpu(super->mtd_blocks) != chip->blocks) {
-		pnftl_err(chip, "formatted as %u blocks of %u pages of %u bytes, but has %u of %u of %u; restore the partition's size, or erase it",
-			  le32_to_cpu(super->mtd_blocks), le32_to_cpu(super->block_pages),
-			  le32_to_cpu(super->page_size), chip->blocks, chip->block_pages,
-			  chip->page_size);
-		return -EINVAL;
-	}
-	if (le32_to_cpu(super->pairing_crc) != pairing_crc(chip)) {
-		pnftl_err(chip, "formatted with another page pairing; give the pairing= that was used then");
-		return -EINVAL;
-	}
-	return 0;
+	return pnftl_layout_check_shape(chip, super);
 }
 
 /* Bounds every allocation by the size of the chip. */

@@ -61,6 +61,7 @@ u32 pnftl_area_blocks(u32 blocks, u32 reserve);
 void pnftl_layout_derive(struct pnftl_layout *layout, const struct pnftl_flash *flash);
 void pnftl_layout_encode(const struct pnftl_layout *layout,
 			 const struct pnftl_chip *chip, struct pnftl_super *super);
+int pnftl_layout_check_shape(const struct pnftl_chip *chip, const struct pnftl_super *super);
 int pnftl_layout_decode(struct pnftl_layout *layout, const struct pnftl_flash *flash,
 			const struct pnftl_anchor_page *anchor);
 

@@ -134,5 +134,6 @@ int pnftl_log_patrol(struct pnftl_log *log, u32 block, u32 slot);
 int pnftl_log_apply(struct pnftl_log *log, struct pnftl_record *record);
 int pnftl_log_replay(struct pnftl_log *log);
 int pnftl_log_adopt(struct pnftl_log *log);
+int pnftl_log_confirm(struct pnftl_log *log);
 
 #endif

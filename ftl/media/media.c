@@ -22,7 +22,7 @@ int pnftl_media_init(struct pnftl_media *media, struct pnftl_chip *chip,
 {
 	media->layout = root->layout;
 	media->gaps = root->gaps;
-	if (media->gaps.bytes)
+	if (media->gaps.image_blocks)
 		media->flash.gaps = &media->gaps;
 	return pnftl_flash_init(&media->flash, chip, root->layout.first_block) ?:
 	       pnftl_pool_init(&media->pool, &media->flash, &media->layout, wear_threshold) ?:
@@ -43,7 +43,7 @@ void pnftl_media_exit(struct pnftl_media *media)
  * @media: replayed, and with the scheme's valid counts set
  * @root: what the scan found
  *
- * Return: 0, -EUCLEAN if a block has two, or the chip's error.
+ * Return: 0, -EUCLEAN if a block has two or the anchor is stale, or the chip's error.
  */
 int pnftl_media_build(struct pnftl_media *media, const struct pnftl_root *root)
 {
@@ -51,6 +51,8 @@ int pnftl_media_build(struct pnftl_media *media, const struct pnftl_root *root)
 		  pnftl_log_adopt(&media->log) ?:
 		  pnftl_anchor_adopt(&media->anchor, root);
 
+	if (!err && root->doubtful)
+		err = pnftl_log_confirm(&media->log);
 	if (!err && !media->log.end)
 		pnftl_pool_balance_spares(&media->pool);
 	media->anchor.unclean_stops += !media->log.clean;

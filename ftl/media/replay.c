@@ -298,3 +298,53 @@ int pnftl_log_adopt(struct pnftl_log *log)
 		log->void_next = NULL;
 	return 0;
 }
+
+/* Returns 1 if the block has a record that proves the log's end to be further on. */
+static int has_newer(struct pnftl_log *log, u32 block)
+{
+	u32 slots = log->pool->flash->safe_pages;
+
+	for (u32 slot = 0; slot < slots; slot++) {
+		int found = pnftl_meta_read(log->pool->flash, block, slot, log->buf,
+					    PNFTL_RECORD_MAGIC);
+		u64 number = le64_to_cpu(log->buf->number);
+
+		if (found == PNFTL_META_DAMAGED && !slot)
+			continue;
+		if (!pnftl_meta_valid(found) ||
+		    le64_to_cpu(log->buf->header.disk_id) != log->pool->layout->disk_id ||
+		    le16_to_cpu(log->buf->lane) != log->pool->layout->lane)
+			return min(found, 0);
+		/* The very next record may be a torn one. */
+		if (number > log->end)
+			return 1;
+		if (number + slots - slot <= log->end)
+			break;
+	}
+	return 0;
+}
+
+/**
+ * pnftl_log_confirm() - make sure that no newer anchor has been lost
+ * @log: adopted
+ *
+ * A block whose erase was cut looks just like an anchor block that has decayed.
+ * The anchor before that one would give stale data, so look for newer records.
+ *
+ * Return: 0, -EUCLEAN if there are some, or the chip's error.
+ */
+int pnftl_log_confirm(struct pnftl_log *log)
+{
+	const struct pnftl_gaps *gaps = log->pool->flash->gaps;
+	int found = 0;
+
+	for (u32 nr = 0; nr < log->pool->layout->blocks && !found; nr++) {
+		const struct pnftl_block *block = &log->pool->blocks[nr];
+
+		/* Beyond a factory image, an earlier disk from the same may have left some. */
+		if (pnftl_block_good(block) && (!gaps || nr < gaps->image_blocks || block->erases))
+			found = has_newer(log, nr);
+		cond_resched();
+	}
+	return found > 0 ? -EUCLEAN : found;
+}

@@ -61,16 +61,18 @@ static int probe(struct scan *scan, u32 block)
 {
 	const struct pnftl_anchor_page *page = scan->buf;
 	int found = pnftl_flash_mark(&scan->flash, block);
+	u32 slot = 0;
 
 	if (found != PNFTL_MARK_GOOD)
 		return min(found, 0);
 
 	found = read_anchor(scan, block, 0);
-	if (found == PNFTL_META_DAMAGED) {
-		if (!memcmp(page->header.magic, PNFTL_ANCHOR_MAGIC, PNFTL_MAGIC_BYTES))
-			scan->root->foreign_version = le32_to_cpu(page->header.version);
-		found = read_anchor(scan, block, 1);
-	}
+	if (found == PNFTL_META_DAMAGED &&
+	    !memcmp(page->header.magic, PNFTL_ANCHOR_MAGIC, PNFTL_MAGIC_BYTES))
+		scan->root->foreign_version = le32_to_cpu(page->header.version);
+	while (found == PNFTL_META_DAMAGED && ++slot < PNFTL_ANCHOR_START)
+		found = read_anchor(scan, block, slot);
+	scan->root->doubtful |= found == PNFTL_META_DAMAGED;
 	if (!pnftl_meta_valid(found))
 		return min(found, 0);
 
@@ -78,8 +80,11 @@ static int probe(struct scan *scan, u32 block)
 	if (le32_to_cpu(page->header.version) != PNFTL_VERSION)
 		return pnftl_layout_decode(&scan->root->layout, &scan->flash, page);
 
-	return le32_to_cpu(page->super.first_block) == scan->flash.first_block &&
-	       block < le32_to_cpu(page->super.area_blocks);
+	if (le32_to_cpu(page->super.first_block) != scan->flash.first_block ||
+	    block >= le32_to_cpu(page->super.area_blocks))
+		return 0;
+	/* Under another pairing, its other pages would be looked for in the wrong places. */
+	return pnftl_layout_check_shape(scan->flash.chip, &page->super) ?: 1;
 }
 
 /* Only an anchor can say how large the area is. */
@@ -158,11 +163,11 @@ static bool block_ok(const struct pnftl_layout *layout, u32 block)
 }
 
 /* Find what an image's programmer skipped. No block is marked bad before an anchor says. */
-static int find_gaps(struct scan *scan, u32 image_blocks)
+static int find_gaps(struct scan *scan)
 {
 	const struct pnftl_layout *layout = &scan->root->layout;
 
-	for (u32 place = 0, good = 0; good < image_blocks; place++) {
+	for (u32 place = 0, good = 0; good < scan->root->gaps.image_blocks; place++) {
 		int mark = place < layout->blocks ? pnftl_flash_mark(&scan->flash, place) : 0;
 
 		if (mark < 0)
@@ -193,11 +198,13 @@ static int order_blocks(struct scan *scan, const struct candidate *c)
 	int err = 0;
 
 	root->gaps.blocks = layout->blocks;
-	root->image = c->page.image_blocks;
-	if (layout->first_block != scan->flash.first_block)
+	root->gaps.image_blocks = le32_to_cpu(c->page.image_blocks);
+	root->image = le32_to_cpu(c->page.gap_bytes) == PNFTL_GAPS_UNKNOWN;
+	if (layout->first_block != scan->flash.first_block ||
+	    (c->page.gap_bytes && !c->page.image_blocks))
 		return beyond_repair(scan, c);
 	if (root->image)
-		err = find_gaps(scan, le32_to_cpu(c->page.image_blocks));
+		err = find_gaps(scan);
 	else if (!pnftl_gaps_load(&root->gaps, c->page.gaps, le32_to_cpu(c->page.gap_bytes)))
 		return beyond_repair(scan, c);
 
@@ -258,6 +265,7 @@ static int choose(struct scan *scan)
 			return err;
 		if (outranks(c, best))
 			best = c;
+		scan->root->doubtful |= c->trailing >= 2;
 		cond_resched();
 	}
 	return best ? accept(scan, best) : 0;

@@ -18,6 +18,7 @@ struct pnftl_log_root {
  * @layout: the lane's
  * @gaps: the order of its blocks
  * @image: it is a factory image, as the programmer left it
+ * @doubtful: a block that cannot be read may have had a newer anchor
  * @log: where its log is
  * @block: the anchor's block; %PNFTL_NO_BLOCK if the lane has none
  * @parent_block: an older one that must last until the next is settled
@@ -31,6 +32,7 @@ struct pnftl_root {
 	struct pnftl_layout layout;
 	struct pnftl_gaps gaps;
 	bool image;
+	bool doubtful;
 	struct pnftl_log_root log;
 	u32 block;
 	u32 parent_block;

@@ -92,8 +92,7 @@ static u64 encode(const struct pnftl_chip *chip, u8 *buf, u32 intact)
 		*(__le32 *)(buf + __ffs(lost) * PNFTL_SECTOR_SIZE) = cpu_to_le32(lost);
 		entry = PNFTL_MAP_DAMAGED | __ffs(lost) << PNFTL_MAP_MASK_AT_SHIFT;
 	}
-	/* The scan for anchors must never find one in the host's data. */
-	if (!memcmp(buf, PNFTL_ANCHOR_MAGIC, PNFTL_MAGIC_BYTES)) {
+	if (pnftl_looks_like_meta(buf)) {
 		buf[0] = ~buf[0];
 		entry |= PNFTL_MAP_ESCAPED;
 	}
@@ -188,6 +187,7 @@ int pnftl_page_move(void *ctx)
 	if (WARN_ON_ONCE(lpn == PNFTL_ANY_PAGE))
 		return -ENOTRECOVERABLE;
 
+	p->collected += p->active == PAGE_JOB_VICTIM;
 	err = fetch(p, p->map[lpn], p->buf);
 	if (err == -EUCLEAN) {
 		u32 grace = page_block_of(p, p->map[lpn])->grace ? GRACE * page_block_pages(p) : 1;

@@ -177,15 +177,32 @@ static bool choose_victims(struct page_ftl *p, enum pnftl_mode mode)
 	return true;
 }
 
-static bool choose_weak(struct page_ftl *p)
+/* How far above the watermark the lane should be before it does anything else. */
+static int wanted(const struct page_ftl *p)
+{
+	return p->pace.rest + p->ftl.expected * p->pace.per_write;
+}
+
+/*
+ * Reads disturb a whole block, so weak pages must not be moved within it. If the
+ * lane cannot spare the rest of that block, collecting fills it or makes the room.
+ */
+static enum page_job_id choose_weak(struct page_ftl *p, enum pnftl_mode mode, int above)
 {
 	bool found = seek(p, &p->jobs[PAGE_JOB_SCRUB]);
 
 	for (int i = 0; i < PAGE_WEAK_BLOCKS && !found; i++) {
+		if (p->weak[i] && p->weak[i] == p->moved.block) {
+			if (above >= (int)(page_block_pages(p) - p->moved.page) +
+				     (mode == PNFTL_IDLE ? wanted(p) : 0))
+				pnftl_stream_close(p, &p->moved);
+			else if (choose_victims(p, mode))
+				return PAGE_JOB_VICTIM;
+		}
 		found = start(p, PAGE_JOB_SCRUB, p->weak[i]);
 		p->weak[i] = NULL;
 	}
-	return found;
+	return found ? PAGE_JOB_SCRUB : PAGE_JOBS;
 }
 
 /* A failed block's data must go, and so must some if the anchor area lacks spares. */
@@ -202,12 +219,6 @@ static bool choose_evacuee(struct page_ftl *p)
 		if (pool->blocks[nr].state == PNFTL_BLOCK_FULL)
 			block = &pool->blocks[nr];
 	return start(p, PAGE_JOB_SCRUB, block);
-}
-
-/* How far above the watermark the lane should be before it does anything else. */
-static int wanted(const struct page_ftl *p)
-{
-	return p->pace.rest + p->ftl.expected * p->pace.per_write;
 }
 
 /*
@@ -255,11 +266,21 @@ static bool work_ahead(struct page_ftl *p, int above)
 	return collect;
 }
 
+/* Within the reserve, recovery need only put the lane back where it was. */
+static bool made_good(const struct page_ftl *p)
+{
+	u32 bad = pnftl_pool_bad(&p->ftl.media.pool);
+
+	return bad > p->settled_bad && bad <= p->ftl.media.layout.reserve &&
+	       p->collected / (bad - p->settled_bad) >= p->pace.fault_moves;
+}
+
 static enum page_job_id choose(struct page_ftl *p, enum pnftl_mode mode)
 {
 	int above = above_watermark(p);
+	enum page_job_id job;
 
-	p->low = above < 0;
+	p->low = above < 0 && !(mode == PNFTL_RECOVERING && made_good(p));
 	if (p->low)
 		return choose_victims(p, mode) ? PAGE_JOB_VICTIM : PAGE_JOBS;
 	if (mode == PNFTL_RECOVERING)
@@ -268,9 +289,10 @@ static enum page_job_id choose(struct page_ftl *p, enum pnftl_mode mode)
 		return PAGE_JOB_VICTIM;
 	if (mode == PNFTL_SERVING && p->spared)
 		return PAGE_JOBS;
-	if (choose_weak(p))
-		return PAGE_JOB_SCRUB;
-	if (choose_cold(p, above))
+	job = choose_weak(p, mode, above);
+	if (job != PAGE_JOBS)
+		return job;
+	if (choose_cold(p, above_watermark(p)))
 		return PAGE_JOB_LEVEL;
 	if (mode == PNFTL_IDLE && above < AHEAD_BLOCKS * (int)page_block_pages(p) &&
 	    choose_victims(p, mode))
@@ -303,6 +325,9 @@ int pnftl_jobs_choose(struct page_ftl *p, enum pnftl_mode mode)
 	p->active = choose(p, mode);
 	if (mode == PNFTL_RECOVERING)
 		return p->low && p->active == PAGE_JOBS ? -ENOSPC : 0;
+
+	p->settled_bad = pnftl_pool_bad(&media->pool);
+	p->collected = 0;
 	if (!p->low)
 		pnftl_pool_level_spares(&media->pool);
 	return 0;

@@ -118,6 +118,33 @@ static bool try_laxity(const struct terms *t, u32 laxity, int blocks, u32 capaci
 	       min(laxity, 2 * pace->victim_pages) / t->changes <= t->log_block - pace->log_lead;
 }
 
+/*
+ * A spare replaces a block that fails, so no free space is lost: only the laxity
+ * of the request that met it, and on MLC what recovery's commits waste.
+ */
+static void allow_for_a_fault(const struct terms *t, const u32 *op_us, struct page_pace *pace)
+{
+	u32 valid = pace->victim_pages;
+	u32 gain = t->block - valid - (valid / t->changes + 1) * t->per_commit;
+	u32 waste = (t->block / t->changes + 6) * t->per_commit;
+	u64 moves, commits, logs, anchors, erases;
+
+	pace->fault_moves = pace->laxity + valid * DIV_ROUND_UP(waste, gain);
+	/* The failed block's pages or records, and a lower page that it has ruined. */
+	moves = pace->fault_moves + t->block + 1;
+	/* Each move may empty a victim. The rest give the block its class, and doom it. */
+	commits = pace->fault_moves + (u32)moves / t->changes + 3;
+	logs = DIV_ROUND_UP_ULL(commits, t->log_block) + 2;
+	anchors = DIV_ROUND_UP_ULL(logs, t->roots) + 1;
+	erases = DIV_ROUND_UP_ULL(moves, t->log_block) + 3 + logs + anchors;
+
+	/* The request is planned twice. A read that fails is tried again, and checked. */
+	pace->fault_us = min_t(u64, U32_MAX, 2ULL * pace->write_us +
+			       (moves + 1 + PNFTL_ANCHOR_START) * op_us[PNFTL_OP_READ] +
+			       (moves + commits + 2 * logs + 4 * anchors) * op_us[PNFTL_OP_PROGRAM] +
+			       erases * op_us[PNFTL_OP_ERASE]);
+}
+
 /**
  * pnftl_pace() - find the least laxity with which collection keeps up
  * @layout: the lane's
@@ -154,6 +181,7 @@ bool pnftl_pace(const struct pnftl_layout *layout, const struct pnftl_flash *fla
 	for (u32 laxity = max(erase, 2U); laxity <= MAX_LAXITY; laxity++) {
 		if (try_laxity(&t, laxity, blocks, layout->capacity + design->atomic, pace)) {
 			pace->write_us = (1 + laxity) * move_us;
+			allow_for_a_fault(&t, op_us, pace);
 			return true;
 		}
 	}

@@ -17,6 +17,8 @@
  * @log_ahead: likewise for the log
  * @rest: free pages above the watermark below which an idle lane collects first
  * @per_write: free pages that a write and a flush can use up
+ * @fault_moves: collecting so many pages makes up for what one failure has cost
+ * @fault_us: the bound of a request that meets one
  */
 struct page_pace {
 	u32 laxity;
@@ -29,6 +31,8 @@ struct page_pace {
 	u32 log_ahead;
 	u32 rest;
 	u32 per_write;
+	u32 fault_moves;
+	u32 fault_us;
 };
 
 u32 pnftl_pace_recovery_blocks(const struct pnftl_layout *layout,

@@ -98,6 +98,8 @@ enum page_job_id {
  * @jobs: indexed by &enum page_job_id
  * @active: the job that the next plan may work on, or %PAGE_JOBS
  * @low: free space is below the watermark
+ * @settled_bad: the bad blocks when the lane last took writes; U32_MAX if it never has
+ * @collected: the victims' pages that have been moved since
  * @spared: coming writes that leave to idle steps whatever can wait
  * @weak: blocks that wait to be scrubbed; NULL where unused
  * @level_cursor: the block whose wear was last looked at
@@ -117,6 +119,8 @@ struct page_ftl {
 	struct page_job jobs[PAGE_JOBS];
 	enum page_job_id active;
 	bool low;
+	u32 settled_bad;
+	u32 collected;
 	u32 spared;
 	struct pnftl_block *weak[PAGE_WEAK_BLOCKS];
 	u32 level_cursor;

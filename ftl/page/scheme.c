@@ -38,6 +38,7 @@ static bool page_design(struct pnftl_layout *layout, const struct pnftl_flash *f
 
 	design->write_us = pace.write_us;
 	design->flush_us = flash->chip->op_us[PNFTL_OP_PROGRAM];
+	design->fault_us = pace.fault_us;
 	design->rested_pages = pace.rested_pages;
 	design->modest = pace.victim_pages * 100 <= MODEST_VICTIM * flash->chip->block_pages;
 	return true;
@@ -54,6 +55,7 @@ static int page_init(struct pnftl_ftl *ftl)
 
 	ftl->media.log.group.limit = layout->scheme_params[0];
 	p->active = PAGE_JOBS;
+	p->settled_bad = U32_MAX;
 	ftl->media.recovery_blocks = pnftl_pace_recovery_blocks(layout, &ftl->media.flash);
 	return pnftl_map_init(p) ?: pnftl_streams_init(p);
 }
@@ -87,6 +89,7 @@ static bool set_pace(struct pnftl_ftl *ftl, u32 atomic)
 	media->log.group.limit = atomic;
 	media->log_lead = pace.log_lead;
 	media->log_ahead = pace.log_ahead;
+	ftl->fault_us = pace.fault_us;
 	ftl->rested_pages = pace.rested_pages;
 	p->ftl.guarantee_us[PNFTL_WRITE] = pace.write_us;
 	p->ftl.guarantee_us[PNFTL_DISCARD] = pace.write_us;

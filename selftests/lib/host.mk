@@ -15,7 +15,7 @@ LINK = $(CC) $(FLAGS) $(LDFLAGS) -o $@ $^ -lz
 
 objects = $(patsubst %.c,$(O)/%.o,$(1))
 CORE := $(filter-out ftl/block/% %.mod.c,$(patsubst $(TOP)/%,%,$(wildcard $(TOP)/ftl/*/*.c)))
-RIG := $(call objects,$(CORE) drivers/sim/array.c chip.c rig.c check.c)
+RIG := $(call objects,$(CORE) drivers/sim/array.c chip.c rig.c check.c paths.c)
 KTAP := $(call objects,ktap.c)
 
 vpath %.c $(TOP) ../lib

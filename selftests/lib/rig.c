@@ -14,9 +14,13 @@ static bool step_any(struct rig *rig)
 {
 	unsigned int lanes = pnftl_disk_lanes(rig->disk), first = rnd(&rig->seed, lanes);
 
-	for (unsigned int i = 0; i < lanes; i++)
-		if (pnftl_disk_step(rig->disk, (first + i) % lanes))
+	for (unsigned int i = 0; i < lanes; i++) {
+		unsigned int nr = (first + i) % lanes;
+
+		rig->faults = pnftl_lane_media(pnftl_disk_lane(rig->disk, nr))->flash.faults;
+		if (pnftl_disk_step(rig->disk, nr))
 			return true;
+	}
 	return false;
 }
 
@@ -34,14 +38,20 @@ static void wait(void *ctx, bool (*done)(void *arg), void *arg)
 		CHECK(step_any(ctx));
 }
 
-static void served(void *ctx, unsigned int lane, const struct pnftl_request *rq)
+static void served(void *ctx, unsigned int nr, const struct pnftl_request *rq)
 {
 	struct rig *rig = ctx;
+	struct pnftl_lane *lane = pnftl_disk_lane(rig->disk, nr);
+	const struct pnftl_media *media = pnftl_lane_media(lane);
 
-	if (rq->faulted)
-		return;
-	CHECK_LE(rq->actual_us, rq->bound_us);
-	CHECK_LE(rq->bound_us, pnftl_lane_guarantee_us(pnftl_disk_lane(rig->disk, lane), rq->type));
+	if (!rq->faulted) {
+		CHECK_LE(rq->actual_us, rq->bound_us);
+		CHECK_LE(rq->bound_us, pnftl_lane_guarantee_us(lane, rq->type));
+	} else if (media->flash.faults == rig->faults + 1 &&
+		   pnftl_pool_bad(&media->pool) <= media->layout.reserve) {
+		CHECK_LE(rq->actual_us, lane->seq.ftl->fault_us);
+		rig->longest_fault_us = max(rig->longest_fault_us, rq->actual_us);
+	}
 }
 
 void rig_init(struct rig *rig, const struct geometry *geometry, u64 seed)
@@ -375,6 +385,29 @@ void rig_check_compliant(struct rig *rig)
 	rig_verify(rig);
 	rig_patrol(rig);
 	CHECK_EQ(chip_stats(&rig->chip)->unreliable_reads, before);
+}
+
+/* With no cut so far, the disk knows how often each good block has been erased. */
+void rig_check_erase_counts(struct rig *rig)
+{
+	for (unsigned int lane = 0; lane < pnftl_disk_lanes(rig->disk); lane++) {
+		const struct pnftl_media *media = pnftl_lane_media(pnftl_disk_lane(rig->disk, lane));
+
+		for (u32 nr = 0; nr < media->layout.blocks; nr++)
+			if (pnftl_block_good(&media->pool.blocks[nr]))
+				CHECK_EQ(media->pool.blocks[nr].erases,
+					 sim_array_erase_count(rig->chip.array,
+							       pnftl_flash_block(&media->flash, nr)));
+	}
+}
+
+/* Give a metadata page that has been tampered with the right CRC. */
+void rig_mend_crc(void *page, size_t bytes)
+{
+	struct pnftl_header *header = page;
+
+	header->crc = 0;
+	header->crc = cpu_to_le32(pnftl_crc(page, bytes));
 }
 
 struct pnftl_health rig_health(struct rig *rig)

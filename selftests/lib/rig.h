@@ -12,7 +12,7 @@
 #include "check.h"
 #include "chip.h"
 #include "ftl/disk/disk.h"
-#include "ftl/lane/scheme.h"
+#include "ftl/lane/state.h"
 
 /* The scheme that rig_init() asks for; 0 for the default. */
 extern u32 test_scheme;
@@ -59,6 +59,8 @@ struct sector {
  * @splits: the count of split groups that the disk had then
  * @whole: at the last cut, those changes were one atomic group
  * @groups_torn: cuts after which only some of the changes were there
+ * @faults: that the lane which is taking a step had met before it
+ * @longest_fault_us: of the requests that met one fault within the reserve
  */
 struct rig {
 	struct chip chip;
@@ -75,6 +77,8 @@ struct rig {
 	unsigned long splits;
 	bool whole;
 	u32 groups_torn;
+	u64 faults;
+	u32 longest_fault_us;
 };
 
 void rig_init(struct rig *rig, const struct geometry *geometry, u64 seed);
@@ -108,6 +112,8 @@ void rig_drain(struct rig *rig);
 u32 rig_idle(struct rig *rig);
 void rig_patrol(struct rig *rig);
 void rig_check_compliant(struct rig *rig);
+void rig_check_erase_counts(struct rig *rig);
+void rig_mend_crc(void *page, size_t bytes);
 struct pnftl_health rig_health(struct rig *rig);
 struct pnftl_account rig_account(struct rig *rig, enum pnftl_request_type type);
 u32 rig_find_sector(struct rig *rig, u32 sector);

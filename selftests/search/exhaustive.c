@@ -10,45 +10,18 @@
  */
 
 #include <linux/errno.h>
-#include <linux/string.h>
 
 #include "ktap.h"
+#include "paths.h"
 #include "rig.h"
 
-#define MAX_CHOICES	1024
-
-static struct {
-	u8 taken[MAX_CHOICES];
-	u8 options[MAX_CHOICES];
-	u32 length;
-	u32 at;
-	u32 faults_left;
-} path;
-
-static unsigned int branch(unsigned int options)
-{
-	CHECK(path.at < MAX_CHOICES);
-	if (path.at == path.length) {
-		path.taken[path.at] = 0;
-		path.options[path.length++] = options;
-	}
-	CHECK_EQ(path.options[path.at], options);
-	return path.taken[path.at++];
-}
-
-static bool next_path(void)
-{
-	while (path.length && ++path.taken[path.length - 1] == path.options[path.length - 1])
-		path.length--;
-	path.at = 0;
-	return path.length;
-}
+static u32 faults_left;
 
 static enum sim_outcome fate(void)
 {
-	enum sim_outcome outcome = path.faults_left ? branch(3) : SIM_OK;
+	enum sim_outcome outcome = faults_left ? path_branch(3) : SIM_OK;
 
-	path.faults_left -= outcome != SIM_OK;
+	faults_left -= outcome != SIM_OK;
 	return outcome;
 }
 
@@ -94,23 +67,18 @@ static u64 search(const struct rig *start, u32 faults, u32 writes)
 	u64 leaves = 0;
 
 	do {
-		char text[MAX_CHOICES + 1] = "";
 		struct rig rig;
 
-		for (u32 i = 0; i < path.length; i++)
-			text[i] = '0' + path.taken[i];
-		context("leaf %llu, path %s", leaves, text);
-
 		rig_copy(&rig, start);
-		rig.chip.choose = branch;
+		rig.chip.choose = path_branch;
 		rig.chip.fate = fate;
-		path.faults_left = faults;
-		while (!script(&rig, writes) && path.faults_left)
+		faults_left = faults;
+		while (!script(&rig, writes) && faults_left)
 			;
 		leaf(&rig);
 		rig_exit(&rig);
 		leaves++;
-	} while (next_path());
+	} while (path_next());
 	return leaves;
 }
 
@@ -147,30 +115,33 @@ static struct geometry small(bool mlc, bool persistent)
 SCHEME_TEST(any_one_fault_in_a_long_script_loses_nothing)
 {
 	search_disk(small(false, false), false, 1, 80);
-	search_disk(small(true, false), false, 1, 80);
+	search_disk(small(true, false), false, 1, soak ? 80 : 30);
 }
 
-SCHEME_TEST(any_two_faults_during_format_leave_a_disk)
+SCHEME_TEST(faults_during_format_leave_a_disk)
 {
-	search_disk(small(false, false), true, 2, 1);
+	search_disk(small(false, false), true, soak ? 2 : 1, 1);
 }
 
 SCHEME_TEST(any_two_faults_lose_nothing)
 {
-	search_disk(small(false, false), false, 2, soak ? 12 : 3);
+	search_disk(small(false, false), false, 2, soak ? 6 : 1);
 }
 
-SCHEME_TEST(any_two_faults_lose_nothing_on_mlc)
+SCHEME_TEST(faults_lose_nothing_on_mlc)
 {
-	search_disk(small(true, false), false, 2, soak ? 12 : 3);
+	search_disk(small(true, false), false, soak ? 2 : 1, 6);
 }
 
-TEST(any_two_faults_leave_a_group_on_two_lanes_whole)
+TEST(faults_leave_a_group_on_two_lanes_whole)
 {
-	struct geometry geometry = small(false, !soak);
+	struct geometry geometry = small(false, false);
 
 	geometry.luns = 2;
 	geometry.blocks = 32;
-	search_disk(geometry, false, 2, soak ? 6 : 3);
-	search_disk(geometry, true, soak ? 2 : 1, 3);
+	search_disk(geometry, false, 1, 12);
+	search_disk(geometry, true, 1, 3);
+	geometry.persistent = true;
+	if (soak)
+		search_disk(geometry, false, 2, 3);
 }

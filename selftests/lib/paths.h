@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * An exhaustive search, by repeating a deterministic run until it has taken every
+ * path: do { run, asking path_branch() at each choice } while (path_next()).
+ */
+#ifndef TEST_PATHS_H
+#define TEST_PATHS_H
+
+#include "check.h"
+
+/* A number below @options. */
+unsigned int path_branch(unsigned int options);
+/* Returns false after the last path, and is then ready for another search. */
+bool path_next(void);
+
+#endif
