@@ -148,6 +148,16 @@ SCHEME_TEST(an_image_of_a_nearly_empty_disk_is_short_and_opens_read_only_too)
 	rig_exit(&f.scratch);
 }
 
+static void spoil_a_spare(struct rig *rig)
+{
+	struct pnftl_media *media = pnftl_lane_media(pnftl_disk_lane(rig->disk, 0));
+	u32 nr = pnftl_block_nr(&media->pool, pnftl_pool_first(&media->pool, PNFTL_BLOCK_SPARE));
+	u32 pages = rig->chip.pnftl.block_pages;
+
+	for (u32 page = 0; page < pages; page++)
+		sim_array_spoil(rig->chip.array, pnftl_flash_block(&media->flash, nr) * pages + page);
+}
+
 SCHEME_TEST(an_image_replaces_another_disk_and_an_earlier_life_of_its_own)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(geometries); i++) {
@@ -169,6 +179,10 @@ SCHEME_TEST(an_image_replaces_another_disk_and_an_earlier_life_of_its_own)
 			rig_detach(&rig);
 			program(&f, &rig);
 		}
+		/* A spare that cannot be read sends attach looking for newer records. */
+		rig_attach(&rig);
+		spoil_a_spare(&rig);
+		rig_detach(&rig);
 		use(&rig);
 		rig_exit(&rig);
 		rig_exit(&f.scratch);
