@@ -13,7 +13,6 @@
 #define DEFAULT_PATROL_S	(24 * 60 * 60)
 #define MAX_PATROL_S		(366 * DEFAULT_PATROL_S)
 
-
 /* Keeps the cost of the longest plan within 32 bits. */
 #define MAX_TIME_US		(USEC_PER_SEC / 10)
 
@@ -32,6 +31,8 @@ static const struct number_option {
 	{ "capacity",		FIELD(options.capacity),	1, 99 },
 	{ "max_write_us",	FIELD(options.max_write_us),	1, S32_MAX },
 	{ "reserve",		FIELD(options.reserve),		1, PNFTL_MAX_RESERVE },
+	{ "group_blocks",	FIELD(options.group_blocks),	1, U16_MAX },
+	{ "group_logs",		FIELD(options.group_logs),	1, U16_MAX },
 	{ "atomic",		FIELD(options.atomic),		0, U16_MAX },
 	{ "wear_threshold",	FIELD(options.wear_threshold),	2, U16_MAX },
 	{ "t_r",		FIELD(op_us[PNFTL_OP_READ]),	1, MAX_TIME_US },
@@ -97,7 +98,7 @@ static int parse_option(struct pnftl_config *config, char *value)
 	if (!strcmp(name, "scheme")) {
 		config->options.scheme = pnftl_scheme_id(word);
 		if (!config->options.scheme)
-			return refuse(config, "unknown scheme '%s'; the default is page", word);
+			return refuse(config, "unknown scheme '%s'; give page or hybrid", word);
 	} else if (!strcmp(name, "format")) {
 		choice = match_string(format_names, ARRAY_SIZE(format_names), word);
 		if (choice < 0)

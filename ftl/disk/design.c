@@ -112,6 +112,8 @@ static int survey(struct pnftl_chip *chip, const struct pnftl_options *options,
 	}
 
 	design->atomic = options->atomic_given ? options->atomic : PNFTL_USUAL;
+	design->group_blocks = options->group_blocks;
+	design->group_logs = options->group_logs;
 	layout->disk_id = options->disk_id;
 	layout->lanes = bp->lanes;
 	layout->lane = lane;
@@ -187,6 +189,13 @@ static int choose_capacity(struct pnftl_blueprint *bp, const struct pnftl_flash 
 		pnftl_err(chip, "the %s scheme has no atomic groups; leave out atomic=", scheme->name);
 		return -EINVAL;
 	}
+	if ((options->group_blocks || options->group_logs) && !scheme->check_groups) {
+		pnftl_err(chip, "the %s scheme has no log blocks; leave out group_blocks= and group_logs=, or give scheme=hybrid",
+			  scheme->name);
+		return -EINVAL;
+	}
+	if (scheme->check_groups && scheme->check_groups(flash, &bp->design[0]))
+		return -EINVAL;
 	if (percent ? try_capacity(bp, flash, percent, false) && bp->write_us <= max_us :
 	    options->max_write_us ? largest(bp, flash, 100, max_us, false) :
 				    largest(bp, flash, scheme->capacity, max_us, true))

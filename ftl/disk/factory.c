@@ -17,10 +17,10 @@ static struct pnftl_media *media_of(struct pnftl_disk *disk, unsigned int lane)
 static void serve_at_once(void *ctx, unsigned int lane)
 {
 	struct pnftl_pool *pool = &media_of(ctx, lane)->pool;
-	struct list_head *free = &pool->lists[PNFTL_BLOCK_FREE];
+	const struct list_head *free = &pool->lists[PNFTL_BLOCK_FREE], *last = free->prev;
 
 	while (pnftl_disk_step(ctx, lane))
-		if (free->prev < free->next)
+		if (free->prev != last)
 			pnftl_pool_pack(pool);
 }
 

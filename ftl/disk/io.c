@@ -164,19 +164,22 @@ static void discard_in_group(struct pnftl_disk *disk, u32 first, u32 end)
 
 static void discard_in_pieces(struct pnftl_disk *disk, u32 first, u32 end)
 {
+	u32 done[PNFTL_MAX_LANES] = { 0 };
 	bool more = true;
 
-	for (u32 done = 0; more; done += PNFTL_DISCARD_PAGES) {
+	while (more) {
 		more = false;
 		for (unsigned int lane = 0; lane < disk->lanes; lane++) {
-			u32 from = pnftl_stripes_before(&disk->stripes, first, lane) + done;
+			u32 from = pnftl_stripes_before(&disk->stripes, first, lane) + done[lane];
 			u32 to = pnftl_stripes_before(&disk->stripes, end, lane);
+			struct pnftl_queue *q = disk->queues[lane];
+			u32 pages = pnftl_lane_discard_piece(q->lane, from, to - from);
 
-			if (from >= to)
+			if (!pages)
 				continue;
-			pnftl_queue_reserve(disk->queues[lane], PNFTL_DISCARD, from,
-					    min_t(u32, to - from, PNFTL_DISCARD_PAGES));
-			pnftl_queue_push(disk->queues[lane]);
+			pnftl_queue_reserve(q, PNFTL_DISCARD, from, pages);
+			pnftl_queue_push(q);
+			done[lane] += pages;
 			more = true;
 		}
 	}

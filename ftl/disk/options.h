@@ -23,6 +23,8 @@ enum pnftl_format_policy {
  * @capacity: at format: per cent of the MTD's whole size
  * @max_write_us: at format: take the largest capacity with this guarantee
  * @reserve: at format: per cent of each lane that may go bad
+ * @group_blocks: at format, for hybrid: logical blocks that share their log blocks
+ * @group_logs: at format, for hybrid: the most log blocks that those can have
  * @wear_threshold: the difference in erases that calls for levelling
  * @atomic: the largest group of pages that takes effect all together
  * @atomic_given: otherwise, format chooses, and attach keeps that choice
@@ -37,6 +39,8 @@ struct pnftl_options {
 	u32 capacity;
 	u32 max_write_us;
 	u32 reserve;
+	u32 group_blocks;
+	u32 group_logs;
 	u32 wear_threshold;
 	u32 atomic;
 	bool atomic_given;

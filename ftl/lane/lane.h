@@ -86,6 +86,7 @@ void pnftl_lane_patrol(struct pnftl_lane *lane);
 
 /* These touch no flash. */
 u32 pnftl_lane_blocks(const struct pnftl_lane *lane);
+u32 pnftl_lane_discard_piece(const struct pnftl_lane *lane, u32 lpn, u32 pages);
 const char *pnftl_lane_scheme(const struct pnftl_lane *lane);
 const struct petri_net *pnftl_lane_net(const struct pnftl_lane *lane);
 void pnftl_lane_marking(struct pnftl_lane *lane, struct petri_marking *marking);

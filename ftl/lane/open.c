@@ -13,7 +13,7 @@
 /* Also the state of a lane that attach has left alone because another failed. */
 static const char not_recovered[] = "attached read-only";
 
-static const struct pnftl_scheme *const schemes[] = { &pnftl_page_scheme };
+static const struct pnftl_scheme *const schemes[] = { &pnftl_page_scheme, &pnftl_hybrid_scheme };
 
 /* The scheme with that &enum pnftl_scheme_id, or NULL. */
 const struct pnftl_scheme *pnftl_scheme_find(u32 id)
@@ -125,6 +125,15 @@ const char *pnftl_lane_read_only(const struct pnftl_lane *lane)
 u32 pnftl_lane_blocks(const struct pnftl_lane *lane)
 {
 	return pnftl_lane_media(lane)->layout.blocks;
+}
+
+/* How many of @pages from @lpn on one discard request can take. */
+u32 pnftl_lane_discard_piece(const struct pnftl_lane *lane, u32 lpn, u32 pages)
+{
+	u32 unit = lane->seq.ftl->discard_pages;
+
+	pages = min_t(u32, pages, PNFTL_DISCARD_PAGES);
+	return unit ? min(pages, unit - lpn % unit) : pages;
 }
 
 const char *pnftl_lane_scheme(const struct pnftl_lane *lane)

@@ -16,6 +16,7 @@
  * @guarantee_us: for each &enum pnftl_request_type
  * @fault_us: as in &struct pnftl_terms
  * @rested_pages: as in &struct pnftl_terms
+ * @discard_pages: no discard may cross a multiple of this; 0 if any may
  * @expected: writes of an announced burst that have yet to come
  * @lost_pages: logical pages with sectors that are known to be unreadable
  * @ram_bytes: what the scheme has allocated
@@ -27,6 +28,7 @@ struct pnftl_ftl {
 	u32 guarantee_us[PNFTL_REQUEST_TYPES];
 	u32 fault_us;
 	u32 rested_pages;
+	u32 discard_pages;
 	u32 expected;
 	u32 lost_pages;
 	size_t ram_bytes;
@@ -46,6 +48,8 @@ enum pnftl_group_end {
  * @usable: given: the lane's blocks, less those that the driver reserves
  * @bad: given: how many of those are bad
  * @atomic: given: pages in an atomic group, or %PNFTL_USUAL; and what it comes to
+ * @group_blocks: given: as in &struct pnftl_options
+ * @group_logs: given: likewise
  * @write_us: the write guarantee
  * @flush_us: the flush guarantee
  * @fault_us: as in &struct pnftl_terms
@@ -56,6 +60,8 @@ struct pnftl_design {
 	u32 usable;
 	u32 bad;
 	u32 atomic;
+	u32 group_blocks;
+	u32 group_logs;
 	u32 write_us;
 	u32 flush_us;
 	u32 fault_us;
@@ -72,6 +78,8 @@ struct pnftl_design {
  * @net: starts with the rows of media/net.h
  * @goal: the place that each &enum pnftl_request_type is to mark
  * @table: for the log
+ * @check_groups: 0, or -EINVAL with the cause logged if no capacity would suit the
+ *	chip and the groups that are asked for; NULL for a scheme that has none
  * @design: completes a layout that has its capacity; false if that is too large
  * @init: allocates, before the log is replayed; -EUCLEAN for an impossible layout
  * @exit: frees, also after @init has failed
@@ -97,6 +105,7 @@ struct pnftl_scheme {
 	u8 goal[PNFTL_REQUEST_TYPES];
 	struct pnftl_table_ops table;
 
+	int (*check_groups)(const struct pnftl_flash *flash, const struct pnftl_design *design);
 	bool (*design)(struct pnftl_layout *layout, const struct pnftl_flash *flash,
 		       struct pnftl_design *design);
 	int (*init)(struct pnftl_ftl *ftl);
@@ -117,6 +126,7 @@ struct pnftl_scheme {
 };
 
 extern const struct pnftl_scheme pnftl_page_scheme;
+extern const struct pnftl_scheme pnftl_hybrid_scheme;
 
 const struct pnftl_scheme *pnftl_scheme_find(u32 id);
 

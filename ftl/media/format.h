@@ -37,6 +37,7 @@
 
 enum pnftl_scheme_id {
 	PNFTL_SCHEME_PAGE = 1,
+	PNFTL_SCHEME_HYBRID = 2,
 	PNFTL_SCHEME_VOLUME = 3,	/* no disk: see tools/libflashvol/scheme.h */
 };
 
@@ -74,7 +75,7 @@ struct pnftl_header {
  * @table_entries: size of the table that the log keeps
  * @slice_entries: entries of that table in each record
  * @scheme_params: the scheme's own; the page scheme's first is its default for
- *	the pages in an atomic group
+ *	the pages in an atomic group; for hybrid, see &enum pnftl_hybrid_param
  */
 struct pnftl_super {
 	__le32 compat;
@@ -204,5 +205,33 @@ enum pnftl_block_class {
 #define PNFTL_MAP_MASK_AT	0x7c000000U
 #define PNFTL_MAP_MASK_AT_SHIFT	26
 #define PNFTL_MAP_CRC_SHIFT	32
+
+enum pnftl_hybrid_param {
+	PNFTL_HYBRID_GROUP_BLOCKS,	/* logical blocks in a group */
+	PNFTL_HYBRID_GROUP_LOGS,	/* the most log blocks that a group has */
+	PNFTL_HYBRID_SLOTS,		/* and that the lane has */
+};
+
+/*
+ * In the hybrid scheme there follow, for each logical block, a place and two bits
+ * for each of its pages. Then, for each slot: a place with its group in the high
+ * half, a bit for each page that is valid, and 16 bits for each page, with its
+ * offset in the group. Each array starts at bit 0 of an entry of its own. A place
+ * is zero unless its block has a valid page.
+ *
+ * BLOCK: of a place: the block plus one
+ * ESCAPED: of a place: the first safe page starts with the anchor magic, so its
+ *	first byte is stored inverted; the next bit says that of the second
+ * IN_DATA: of a page: it is valid in the data block. If it is not valid in a log
+ *	block either, it is zeros
+ * DAMAGED: of a page: sectors are lost: all of them if it is valid nowhere;
+ *	otherwise it starts with a 32-bit mask of them, and its first sector is
+ *	stored in the place of the first that is lost
+ */
+#define PNFTL_HYBRID_BLOCK		0x00ffffffU
+#define PNFTL_HYBRID_ESCAPED		0x01000000U
+#define PNFTL_HYBRID_GROUP_SHIFT	32
+#define PNFTL_HYBRID_IN_DATA		0x1U
+#define PNFTL_HYBRID_DAMAGED		0x2U
 
 #endif

@@ -42,21 +42,25 @@ enum {
 	PNFTL_MEDIA_VARS
 };
 
-#define PNFTL_MEDIA_PLACE_ROWS							\
+/* For a scheme that has its own names for the other places. */
+#define PNFTL_MEDIA_FIXED_PLACE_ROWS						\
 	[PNFTL_P_SPARE]		 = { "spare_blocks" },				\
 	[PNFTL_P_ANCHOR_BLANK]	 = { "anchor_blank" },				\
 	[PNFTL_P_ANCHOR_STARTED] = { "anchor_started" },			\
 	[PNFTL_P_ANCHOR_ROOM]	 = { "anchor_room" },				\
-	[PNFTL_P_LOG_CREDIT]	 = { "log_credit" },				\
-	[PNFTL_P_LOG_BLANK]	 = { "log_blank" },				\
 	[PNFTL_P_LOG_READY]	 = { "log_ready" },				\
-	[PNFTL_P_LOG_PAGES]	 = { "log_pages" },				\
 	[PNFTL_P_ROOM]		 = { "record_room" },				\
-	[PNFTL_P_RELEASED]	 = { "released_blocks" },			\
-	[PNFTL_P_FREE]		 = { "free_blocks" },				\
 	[PNFTL_P_COMMITTED]	 = { "committed", true },			\
 	[PNFTL_P_DOOMED]	 = { "doomed_blocks" },				\
 	[PNFTL_P_RETIRED]	 = { "retired", true }
+
+#define PNFTL_MEDIA_PLACE_ROWS							\
+	[PNFTL_P_LOG_CREDIT]	 = { "log_credit" },				\
+	[PNFTL_P_LOG_BLANK]	 = { "log_blank" },				\
+	[PNFTL_P_LOG_PAGES]	 = { "log_pages" },				\
+	[PNFTL_P_RELEASED]	 = { "released_blocks" },			\
+	[PNFTL_P_FREE]		 = { "free_blocks" },				\
+	PNFTL_MEDIA_FIXED_PLACE_ROWS
 
 #define PNFTL_MEDIA_VAR_ROWS							\
 	[PNFTL_V_ONE]		= "1",						\
@@ -67,8 +71,9 @@ enum {
 	[PNFTL_V_RELEASED]	= "released",					\
 	[PNFTL_V_CHANGES]	= "changes"
 
-#define PNFTL_MEDIA_TRANSITION_ROWS						\
-	{									\
+/* For a scheme that has its own names for two of them, and its own row for the commit. */
+#define PNFTL_MEDIA_ROWS_WITH(erase_name, carry_name, ...)			\
+	[0] = {									\
 		.name = "erase_anchor",						\
 		.in = { PETRI_ARC(PNFTL_P_SPARE, 1) },				\
 		.out = { PETRI_ARC(PNFTL_P_ANCHOR_BLANK, 1) },			\
@@ -87,13 +92,13 @@ enum {
 		.cost = { [PNFTL_OP_PROGRAM] = PETRI_N(2) },			\
 		.fire = pnftl_fire_copy_anchor,					\
 	}, {									\
-		.name = "erase_log",						\
+		.name = erase_name,						\
 		.in = { PETRI_ARC(PNFTL_P_LOG_CREDIT, 1) },			\
 		.out = { PETRI_ARC(PNFTL_P_LOG_BLANK, 1) },			\
 		.cost = { [PNFTL_OP_ERASE] = PETRI_N(1) },			\
 		.fire = pnftl_fire_erase_log,					\
 	}, {									\
-		.name = "carry_log",						\
+		.name = carry_name,						\
 		.in = { PETRI_ARC(PNFTL_P_LOG_BLANK, 1) },			\
 		.out = { PETRI_ARC(PNFTL_P_LOG_READY, 1) },			\
 		.cost = { [PNFTL_OP_READ] = PETRI_VAR(PNFTL_V_CARRY_READS),	\
@@ -106,7 +111,16 @@ enum {
 		.out = { PETRI_VAR_ARC(PNFTL_P_LOG_PAGES, PNFTL_V_LOG_PAGES) },	\
 		.cost = { [PNFTL_OP_PROGRAM] = PETRI_N(2) },			\
 		.fire = pnftl_fire_announce_log,				\
-	}, {									\
+	}, __VA_ARGS__, {							\
+		/* Its cost is the driver's; it only follows a fault. */	\
+		.name = "retire",						\
+		.in = { PETRI_ARC(PNFTL_P_DOOMED, 1) },				\
+		.out = { PETRI_ARC(PNFTL_P_RETIRED, 1) },			\
+		.fire = pnftl_fire_retire,					\
+	}
+
+#define PNFTL_MEDIA_TRANSITION_ROWS						\
+	PNFTL_MEDIA_ROWS_WITH("erase_log", "carry_log", {			\
 		.name = "commit",						\
 		.in = { PETRI_ARC(PNFTL_P_LOG_PAGES, 1),			\
 			PETRI_VAR_ARC(PNFTL_P_RELEASED, PNFTL_V_RELEASED) },	\
@@ -115,13 +129,7 @@ enum {
 			 PETRI_ARC(PNFTL_P_COMMITTED, 1) },			\
 		.cost = { [PNFTL_OP_PROGRAM] = PETRI_N(1) },			\
 		.fire = pnftl_fire_commit,					\
-	}, {									\
-		/* Its cost is the driver's, and it only ever follows a fault. */ \
-		.name = "retire",						\
-		.in = { PETRI_ARC(PNFTL_P_DOOMED, 1) },				\
-		.out = { PETRI_ARC(PNFTL_P_RETIRED, 1) },			\
-		.fire = pnftl_fire_retire,					\
-	}
+	})
 
 /* Each takes a &struct pnftl_media, and returns as pnftl_pool_erase() does. */
 int pnftl_fire_erase_anchor(void *ctx);

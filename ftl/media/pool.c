@@ -12,6 +12,13 @@
 /* A choice looks at this many blocks, so that it does not grow with the disk. */
 #define CANDIDATES	8
 
+/*
+ * Weak reads of a block that are ignored if it took in pages from one that was
+ * itself filled by scrubbing, as a multiple of its pages. So a flip that always
+ * comes back costs at most one page written for this many reads.
+ */
+#define GRACE		16
+
 /**
  * pnftl_pool_init() - make an empty pool for the log to load
  * @pool: zeroed
@@ -343,6 +350,13 @@ int pnftl_pool_erase(struct pnftl_pool *pool, struct pnftl_block *block,
 	dirty(pool, block);
 	err = pnftl_flash_erase(pool->flash, pnftl_block_nr(pool, block));
 	return pnftl_pool_failed(pool, block, "erase", err);
+}
+
+/* A page that was weak in one block is being copied to another. */
+void pnftl_block_pass_grace(const struct pnftl_pool *pool, const struct pnftl_block *from,
+			    struct pnftl_block *to)
+{
+	to->grace = max_t(u32, to->grace, from->grace ? GRACE * pool->flash->chip->block_pages : 1);
 }
 
 /**

@@ -41,7 +41,7 @@ enum pnftl_block_state {
  * @erases: erases, failed ones included
  * @stamp: the scheme's
  * @valid: pages that the scheme needs from it
- * @grace: the scheme's
+ * @grace: 0 if it has taken in no weak page; above 1, weak reads to ignore
  * @state: an &enum pnftl_block_state
  * @reclassed: what the log has yet to hear is a change of class
  * @held: attach found it in use before the newest record, which may be torn
@@ -94,6 +94,15 @@ static inline bool pnftl_block_good(const struct pnftl_block *block)
 {
 	return block->state != PNFTL_BLOCK_FAILED && block->state != PNFTL_BLOCK_DOOMED &&
 	       block->state < PNFTL_BLOCK_BAD;
+}
+
+/* Whether a weak read of a block is to be ignored; see pnftl_block_pass_grace(). */
+static inline bool pnftl_block_use_grace(struct pnftl_block *block)
+{
+	if (block->grace <= 1)
+		return false;
+	block->grace--;
+	return true;
 }
 
 /* A state in the user's words. */
@@ -157,6 +166,8 @@ int pnftl_pool_erase(struct pnftl_pool *pool, struct pnftl_block *block,
 		     enum pnftl_block_state state);
 int pnftl_pool_failed(struct pnftl_pool *pool, struct pnftl_block *block,
 		      const char *what, int err);
+void pnftl_block_pass_grace(const struct pnftl_pool *pool, const struct pnftl_block *from,
+			    struct pnftl_block *to);
 void pnftl_pool_retire(struct pnftl_pool *pool);
 
 u64 pnftl_pool_entry(const struct pnftl_pool *pool, u32 nr);

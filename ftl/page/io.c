@@ -15,13 +15,6 @@
 /* A glitch on the bus should not cost a page. */
 #define READ_TRIES	2
 
-/*
- * Weak reads of a block that are ignored if it took in pages from one that was
- * itself filled by scrubbing, as a multiple of its pages. So a flip that always
- * comes back costs at most one page written for this many reads.
- */
-#define GRACE		16
-
 /* Read a page as stored. Returns 0, -EUCLEAN if weak, -EBADMSG if lost, or worse. */
 static int fetch(struct page_ftl *p, u64 entry, void *buf)
 {
@@ -189,11 +182,9 @@ int pnftl_page_move(void *ctx)
 
 	p->collected += p->active == PAGE_JOB_VICTIM;
 	err = fetch(p, p->map[lpn], p->buf);
-	if (err == -EUCLEAN) {
-		u32 grace = page_block_of(p, p->map[lpn])->grace ? GRACE * page_block_pages(p) : 1;
-
-		p->moved.block->grace = max_t(u32, p->moved.block->grace, grace);
-	}
+	if (err == -EUCLEAN)
+		pnftl_block_pass_grace(&p->ftl.media.pool, page_block_of(p, p->map[lpn]),
+				       p->moved.block);
 	if (!err || err == -EUCLEAN)
 		return pnftl_stream_append(p, &p->moved, lpn, p->map[lpn], p->buf);
 

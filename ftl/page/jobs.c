@@ -96,10 +96,8 @@ void pnftl_jobs_note_weak(struct page_ftl *p, struct pnftl_block *block, bool un
 {
 	struct pnftl_block **unused = NULL;
 
-	if (block->grace > 1 && !unreadable) {
-		block->grace--;
+	if (!unreadable && pnftl_block_use_grace(block))
 		return;
-	}
 	for (int i = 0; i < PAGE_WEAK_BLOCKS; i++) {
 		if (p->weak[i] == block)
 			return;

@@ -16,7 +16,7 @@
 #define PETRI_MAX_PLACES	32
 #define PETRI_MAX_TRANSITIONS	24
 #define PETRI_MAX_ARCS		4	/* into a transition, and out of it */
-#define PETRI_MAX_VARS		16
+#define PETRI_MAX_VARS		24
 #define PETRI_COSTS		3	/* the owner gives them their meaning */
 
 /* @n times variable @var. Variable 0 is always 1, and makes a constant. */
