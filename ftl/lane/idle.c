@@ -23,7 +23,7 @@ static bool pursue(struct pnftl_lane *lane, int goal, bool all_the_way)
 /* Whether a cut, or the loss of one record, would lose anything at all. */
 static bool log_behind(const struct pnftl_media *media)
 {
-	return media->log.pending || media->log.unrepeated || !list_empty(&media->pool.dirty);
+	return media->log.pending || media->log.unrepeated || media->pool.dirty;
 }
 
 static int idle_goal(struct pnftl_lane *lane, bool quiet)

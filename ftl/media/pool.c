@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The block pool; pool.h has the idea. */
 
+#include <linux/bitmap.h>
 #include <linux/errno.h>
 #include <linux/kernel.h>
 #include <linux/list_sort.h>
@@ -34,24 +35,23 @@ int pnftl_pool_init(struct pnftl_pool *pool, struct pnftl_flash *flash,
 	pool->flash = flash;
 	pool->layout = layout;
 	pool->wear_threshold = wear_threshold;
-	INIT_LIST_HEAD(&pool->dirty);
 	for (int i = 0; i < PNFTL_BLOCK_LISTS; i++)
 		INIT_LIST_HEAD(&pool->lists[i]);
 
 	pool->blocks = kvcalloc(layout->blocks, sizeof(*pool->blocks), GFP_KERNEL);
-	if (!pool->blocks)
+	pool->to_log = bitmap_zalloc(2 * layout->blocks, GFP_KERNEL);
+	if (!pool->blocks || !pool->to_log)
 		return -ENOMEM;
 
-	for (u32 nr = 0; nr < layout->blocks; nr++) {
+	for (u32 nr = 0; nr < layout->blocks; nr++)
 		INIT_LIST_HEAD(&pool->blocks[nr].list);
-		INIT_LIST_HEAD(&pool->blocks[nr].dirty);
-	}
 	return 0;
 }
 
 void pnftl_pool_exit(struct pnftl_pool *pool)
 {
 	kvfree(pool->blocks);
+	bitmap_free(pool->to_log);
 }
 
 static enum pnftl_block_class class_of(enum pnftl_block_state state)
@@ -94,15 +94,36 @@ int pnftl_pool_load(struct pnftl_pool *pool, u32 nr, u64 entry)
 
 static void dirty(struct pnftl_pool *pool, struct pnftl_block *block)
 {
-	if (list_empty(&block->dirty))
-		list_add_tail(&block->dirty, &pool->dirty);
+	u32 bit = pool->layout->blocks + pnftl_block_nr(pool, block);
+
+	if (block->reclassed || test_bit(bit, pool->to_log))
+		return;
+	__set_bit(bit, pool->to_log);
+	pool->dirty++;
 }
 
 static void reclass(struct pnftl_pool *pool, struct pnftl_block *block)
 {
+	u32 nr = pnftl_block_nr(pool, block);
+
+	dirty(pool, block);
+	__clear_bit(pool->layout->blocks + nr, pool->to_log);
+	__set_bit(nr, pool->to_log);
 	pool->reclassed += !block->reclassed;
 	block->reclassed = true;
-	list_move(&block->dirty, &pool->dirty);
+}
+
+/**
+ * pnftl_pool_next_dirty() - go through the blocks to be logged, the reclassed ones first
+ * @pool: has one more of them
+ * @cursor: starts as 0
+ *
+ * Return: the block's number.
+ */
+u32 pnftl_pool_next_dirty(const struct pnftl_pool *pool, u32 *cursor)
+{
+	*cursor = find_next_bit(pool->to_log, 2 * pool->layout->blocks, *cursor) + 1;
+	return (*cursor - 1) % pool->layout->blocks;
 }
 
 /**
@@ -264,11 +285,9 @@ struct pnftl_block *pnftl_pool_pick(struct pnftl_pool *pool,
  */
 struct pnftl_block *pnftl_pool_leaving(struct pnftl_pool *pool)
 {
-	struct pnftl_block *block;
+	for (u32 i = 0, cursor = 0; i < pool->reclassed; i++) {
+		struct pnftl_block *block = &pool->blocks[pnftl_pool_next_dirty(pool, &cursor)];
 
-	list_for_each_entry(block, &pool->dirty, dirty) {
-		if (!block->reclassed)
-			break;
 		if (block->state == PNFTL_BLOCK_RELEASED && !block->held)
 			return block;
 	}
@@ -439,9 +458,9 @@ void pnftl_pool_committed(struct pnftl_pool *pool, u32 logged)
 {
 	struct pnftl_block *block, *next;
 
-	while (logged--) {
-		block = list_first_entry(&pool->dirty, struct pnftl_block, dirty);
-		list_del_init(&block->dirty);
+	for (u32 cursor = 0; logged--; pool->dirty--) {
+		block = &pool->blocks[pnftl_pool_next_dirty(pool, &cursor)];
+		__clear_bit(cursor - 1, pool->to_log);
 		pool->reclassed -= block->reclassed;
 		block->reclassed = false;
 	}

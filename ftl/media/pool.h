@@ -37,7 +37,6 @@ enum pnftl_block_state {
 /**
  * struct pnftl_block - an erase block
  * @list: the pool's, or the scheme's while the block is open or full
- * @dirty: in the pool's list while the log has an older entry for it
  * @erases: erases, failed ones included
  * @stamp: the scheme's
  * @valid: pages that the scheme needs from it
@@ -48,7 +47,6 @@ enum pnftl_block_state {
  */
 struct pnftl_block {
 	struct list_head list;
-	struct list_head dirty;
 	u32 erases;
 	u32 stamp;
 	u16 valid;
@@ -65,8 +63,10 @@ struct pnftl_block {
  * @blocks: indexed by number
  * @lists: the blocks in each listed state
  * @count: how many are in each state
- * @dirty: blocks to be logged, the reclassed ones first
- * @reclassed: how many of those there are
+ * @to_log: a bit for each block whose class the log has yet to hear; then one
+ *	for each other block whose erase count it has yet to hear
+ * @dirty: how many bits are set
+ * @reclassed: and how many in the first half
  * @wear_threshold: the difference in erases that calls for levelling
  * @wear_level: erases of the least worn free block, when one was last taken
  * @freed_in_area: the block last freed that could be a spare, or NULL
@@ -77,7 +77,8 @@ struct pnftl_pool {
 	struct pnftl_block *blocks;
 	struct list_head lists[PNFTL_BLOCK_LISTS];
 	u32 count[PNFTL_BLOCK_STATES];
-	struct list_head dirty;
+	unsigned long *to_log;
+	u32 dirty;
 	u32 reclassed;
 	u32 wear_threshold;
 	u32 wear_level;
@@ -170,6 +171,7 @@ void pnftl_block_pass_grace(const struct pnftl_pool *pool, const struct pnftl_bl
 			    struct pnftl_block *to);
 void pnftl_pool_retire(struct pnftl_pool *pool);
 
+u32 pnftl_pool_next_dirty(const struct pnftl_pool *pool, u32 *cursor);
 u64 pnftl_pool_entry(const struct pnftl_pool *pool, u32 nr);
 int pnftl_pool_load(struct pnftl_pool *pool, u32 nr, u64 entry);
 void pnftl_pool_committed(struct pnftl_pool *pool, u32 logged);
