@@ -20,6 +20,9 @@
 /* A default capacity leaves at least this many logs: one for each file system stream. */
 #define MODEST_SLOTS		4
 
+/* Blocks that were used while an image was made, and are passed over for younger ones. */
+#define IMAGE_SLACK		8
+
 /* Commits of a write besides those of gc: makeInactive, a job, and the log's upkeep. */
 #define OTHER_COMMITS		3
 
@@ -193,7 +196,7 @@ bool pnftl_hybrid_design(struct pnftl_layout *layout, const struct pnftl_flash *
 {
 	u32 *params = layout->scheme_params, *slots = &params[PNFTL_HYBRID_SLOTS];
 	struct hybrid_shape shape;
-	int room;
+	int room, wanted;
 
 	params[PNFTL_HYBRID_GROUP_BLOCKS] = design->group_blocks ?: USUAL_GROUP_BLOCKS;
 	params[PNFTL_HYBRID_GROUP_LOGS] = design->group_logs ?:
@@ -206,8 +209,11 @@ bool pnftl_hybrid_design(struct pnftl_layout *layout, const struct pnftl_flash *
 	room = pnftl_hybrid_room(layout, &shape, design->usable, design->bad);
 	if (room < 1)
 		return false;
+	wanted = max_t(int, *slots / 2, MODEST_SLOTS);
 	/* A factory image of the full disk must leave out the blocks that may be skipped. */
-	design->modest = room >= max_t(int, *slots / 2, MODEST_SLOTS) + (int)layout->area_gaps;
+	if (layout->area_gaps)
+		wanted += layout->area_gaps + IMAGE_SLACK;
+	design->modest = room >= wanted;
 	*slots = min_t(u32, *slots, room);
 	choose_slice(layout, flash);
 
