@@ -83,14 +83,28 @@ newer_format_is_refused() {
 	expect_untouched_refusal 'newer' "mtd=$MTD"
 }
 
+# UBI formats in the background.
+wait_for_a_quiet_chip() {
+	local before=
+
+	while [[ $before != "$(<"$SIM/stats")" ]]; do
+		before=$(<"$SIM/stats")
+		sleep 0.5
+	done
+}
+
+# mtd_that_ubi_holds_is_refused whole|partition
 mtd_that_ubi_holds_is_refused() {
 	load_chip
+	[[ $1 == whole ]] || add_partition inner 0 48
 	modprobe ubi "mtd=$MTD"
-	# UBI erases in the background, and this MTD must look blank.
-	sleep 1
-	flash_erase --quiet "/dev/mtd$MTD" 0 60
-	flash_erase --quiet "/dev/mtd$MTD" $((64 * $(mtd_attribute erasesize))) 60
-	expect_untouched_refusal 'in use|using' "mtd=$MTD"
+	wait_for_a_quiet_chip
+	# Before 6.2, nothing but its contents shows that UBI has a whole chip.
+	if [[ $1 == whole && $(uname -r) == 6.1.* ]]; then
+		expect_untouched_refusal 'in use|not blank' "mtd=$MTD"
+	else
+		expect_untouched_refusal 'in use' "mtd=$MTD,format=always"
+	fi
 }
 
 mtd_whose_partition_is_in_use_is_refused() {
@@ -228,7 +242,8 @@ add_case small_partition_is_refused
 add_case foreign_data_is_refused 0
 add_case foreign_data_is_refused 3200
 add_case newer_format_is_refused
-add_case mtd_that_ubi_holds_is_refused
+add_case mtd_that_ubi_holds_is_refused whole
+add_case mtd_that_ubi_holds_is_refused partition
 add_case mtd_whose_partition_is_in_use_is_refused
 add_case mtd_that_another_disk_holds_is_refused
 add_case unnamed_mtd_is_left_alone

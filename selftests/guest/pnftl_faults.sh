@@ -126,7 +126,7 @@ unreadable_page_fails_alone() {
 mlc_keeps_flushed_data() {
 	local round
 
-	load_chip luns=1 bits_per_cell=2
+	load_chip luns=1 blocks=160 pages=64 bits_per_cell=2
 	expect "the MTD's type" "$(mtd_attribute type)" = mlc-nand
 	attach "$@"
 	expect "the size" "$SIZE" -gt $(($(mtd_attribute size) / 2))

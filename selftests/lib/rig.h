@@ -14,6 +14,8 @@
 #include "ftl/disk/disk.h"
 #include "ftl/lane/state.h"
 
+#define TEST_SCHEME_IDS	16
+
 /* The scheme that rig_init() asks for; 0 for the default. */
 extern u32 test_scheme;
 
@@ -22,7 +24,7 @@ extern u32 test_scheme;
 	static void test(void);								\
 	static void __attribute__((constructor)) register_##test(void)			\
 	{										\
-		for (u32 id = 1; id < 16; id++)						\
+		for (u32 id = 1; id < TEST_SCHEME_IDS; id++)				\
 			if (pnftl_scheme_find(id))					\
 				ktap_register_variant(#test, pnftl_scheme_find(id)->name, \
 						      test, &test_scheme, id);		\

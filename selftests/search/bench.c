@@ -61,6 +61,12 @@ static void amplification(const char *name, enum load load)
 	       name, (double)(after.flash_pages_written - before.flash_pages_written) /
 	       (after.host_pages_written - before.host_pages_written), writes.bound_max_us,
 	       (double)writes.bound_sum_us / writes.actual_sum_us, writes.overruns);
+	if (load == UNIFORM) {
+		chip_stats(&rig.chip)->reads = 0;
+		rig_verify(&rig);
+		printf("%-28s %.2f flash reads a page\n", "reading it all back:",
+		       (double)chip_stats(&rig.chip)->reads / rig_pages(&rig));
+	}
 	rig_exit(&rig);
 }
 
@@ -73,9 +79,9 @@ static void guarantee(u32 luns, u32 blocks, u32 capacity)
 	start(&rig, luns, blocks, capacity);
 	health = rig_health(&rig);
 	gib = luns * blocks / 4096.0;
-	printf("%2u x %4u blocks at %u%%:     write guarantee %u us, flush %u us, RAM %.2f MiB a GiB\n",
+	printf("%2u x %4u blocks at %u%%:     write guarantee %u us, flush %u us, with a fault %u us, RAM %.2f MiB a GiB\n",
 	       luns, blocks, capacity, health.guarantee_us[PNFTL_WRITE],
-	       health.guarantee_us[PNFTL_FLUSH],
+	       health.guarantee_us[PNFTL_FLUSH], health.fault_us,
 	       (health.ram_bytes + pnftl_disk_ram_bytes(rig.disk)) / 1048576.0 / gib);
 	rig_exit(&rig);
 }
@@ -110,6 +116,9 @@ int main(void)
 	setlinebuf(stdout);
 	guarantee(4, 1024, 80);
 	guarantee(4, 1024, 65);
+	guarantee(4, 1024, 50);
+	guarantee(4, 1024, 85);
+	guarantee(4, 1024, 90);
 	guarantee(10, 4096, 80);
 	amplification("uniform:", UNIFORM);
 	amplification("90% of writes to 10%:", SKEWED);
