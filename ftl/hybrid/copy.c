@@ -13,8 +13,8 @@
 
 #include "hybrid.h"
 
-/* The most entries that change with a lost page: its state, and two of its log. */
-#define LOSS_CHANGES	3
+/* The most entries that change with a lost page: two of its logical block, two of its log. */
+#define LOSS_CHANGES	4
 
 /**
  * struct target - a block that is being filled
@@ -80,7 +80,7 @@ static int sift(struct hybrid_ftl *h, u32 place, u32 first)
 			continue;
 		pnftl_hybrid_report_lost(h, place, page);
 		pnftl_hybrid_drop(h, lpn);
-		pnftl_hybrid_set_state(h, lpn, PNFTL_HYBRID_DAMAGED, true);
+		pnftl_hybrid_set_form(h, lpn, HYBRID_DAMAGED);
 	}
 	return -EAGAIN;
 }
@@ -93,7 +93,7 @@ static int copy_page(struct hybrid_ftl *h, u32 place, u32 from, struct target *t
 		if (!needs_padding(h, target->next))
 			continue;
 		memset(h->buf, 0, h->ftl.media.flash.chip->page_size);
-		err = pnftl_hybrid_store(h, &target->place, target->next);
+		err = pnftl_hybrid_store(h, target->place, target->next);
 	}
 	if (!err)
 		err = pnftl_hybrid_fetch(h, place, from, h->buf);
@@ -104,7 +104,7 @@ static int copy_page(struct hybrid_ftl *h, u32 place, u32 from, struct target *t
 				       hybrid_block(h, target->place));
 	else if (err)
 		return err;
-	return pnftl_hybrid_store(h, &target->place, target->next++);
+	return pnftl_hybrid_store(h, target->place, target->next++);
 }
 
 /* Let go of a new block after @err. */

@@ -67,7 +67,7 @@ enum {
 
 /**
  * struct hybrid_log - a slot of the LBMT
- * @place: as the low half of its entry on flash; 0 if the slot is unused
+ * @place: its block plus one; 0 if the slot is unused
  * @group: whose it is
  * @next: the page to program next; a block's worth once it is closed
  * @written: the lane's clock at its last write
@@ -93,6 +93,13 @@ struct hybrid_spot {
 	struct hybrid_log *log;
 };
 
+/* How a logical page is stored; media/format.h has the details. */
+enum hybrid_form {
+	HYBRID_PLAIN,
+	HYBRID_ESCAPED,
+	HYBRID_DAMAGED,
+};
+
 /* Why a block is to be moved as it is. */
 enum hybrid_job {
 	HYBRID_NO_JOB,
@@ -107,6 +114,7 @@ enum hybrid_job {
  * @shape: its sizes
  * @dbmt: the place of each logical block
  * @states: two bits for each logical page, as on flash
+ * @damaged: a bit for each logical block whose coded pages count as lost
  * @logs: the LBMT
  * @lpmt: what those point into
  * @used_logs: slots that are in use
@@ -130,6 +138,7 @@ struct hybrid_ftl {
 	struct hybrid_shape shape;
 	u32 *dbmt;
 	u64 *states;
+	unsigned long *damaged;
 	struct hybrid_log *logs;
 	u64 *lpmt;
 	u32 used_logs;
@@ -170,7 +179,7 @@ static inline struct hybrid_ftl *to_hybrid(void *ctx)
 
 static inline struct pnftl_block *hybrid_block(const struct hybrid_ftl *h, u32 place)
 {
-	return &h->ftl.media.pool.blocks[(place & PNFTL_HYBRID_BLOCK) - 1];
+	return &h->ftl.media.pool.blocks[place - 1];
 }
 
 static inline u32 hybrid_group_of(const struct hybrid_ftl *h, u32 lpn)
@@ -216,6 +225,8 @@ static inline struct hybrid_log *hybrid_next_log(const struct hybrid_ftl *h, str
 /* map.c */
 bool pnftl_hybrid_state(const struct hybrid_ftl *h, u32 lpn, u32 bit);
 void pnftl_hybrid_set_state(struct hybrid_ftl *h, u32 lpn, u32 bit, bool on);
+u32 pnftl_hybrid_lost(const struct hybrid_ftl *h, u32 lbn);
+void pnftl_hybrid_set_form(struct hybrid_ftl *h, u32 lpn, enum hybrid_form form);
 struct hybrid_spot pnftl_hybrid_find(const struct hybrid_ftl *h, u32 lpn);
 void pnftl_hybrid_present(const struct hybrid_ftl *h, u32 lbn, unsigned long *pages);
 struct hybrid_log *pnftl_hybrid_owning_log(const struct hybrid_ftl *h,
@@ -238,7 +249,7 @@ int pnftl_hybrid_check(struct hybrid_ftl *h);
 
 /* io.c */
 int pnftl_hybrid_fetch(struct hybrid_ftl *h, u32 place, u32 page, u8 *buf);
-int pnftl_hybrid_store(struct hybrid_ftl *h, u32 *place, u32 page);
+int pnftl_hybrid_store(struct hybrid_ftl *h, u32 place, u32 page);
 void pnftl_hybrid_report_lost(const struct hybrid_ftl *h, u32 place, u32 page);
 int pnftl_hybrid_read(void *ctx);
 int pnftl_hybrid_write_page(void *ctx);

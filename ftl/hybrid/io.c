@@ -10,61 +10,22 @@
 
 #include "hybrid.h"
 
-static u32 block_nr(u32 place)
-{
-	return (place & PNFTL_HYBRID_BLOCK) - 1;
-}
-
-/* The bit of a place for one of the two pages where the scan looks for anchors; else 0. */
-static u32 escape_bit(const struct hybrid_ftl *h, u32 page)
-{
-	const u16 *safe = h->ftl.media.flash.safe;
-
-	return page == safe[0] ? PNFTL_HYBRID_ESCAPED :
-	       page == safe[1] ? PNFTL_HYBRID_ESCAPED << 1 : 0;
-}
-
-/**
- * pnftl_hybrid_fetch() - read a page as it was given to pnftl_hybrid_store()
- * @h: the lane
- * @place: its block
- * @page: its page there
- * @buf: for the page
- *
- * Return: 0, -EUCLEAN if it is weak, -EBADMSG if it is lost, or the chip's error.
- */
+/* Read a page as stored. Returns 0, -EUCLEAN if weak, -EBADMSG if lost, or worse. */
 int pnftl_hybrid_fetch(struct hybrid_ftl *h, u32 place, u32 page, u8 *buf)
 {
-	struct pnftl_flash *flash = &h->ftl.media.flash;
-	int err = pnftl_flash_read(flash, block_nr(place), page, buf);
+	int err = pnftl_flash_read(&h->ftl.media.flash, place - 1, page, buf);
 
 	/* A glitch on the bus should not cost a page. */
-	if (err == -EBADMSG)
-		err = pnftl_flash_read(flash, block_nr(place), page, buf);
-	if (place & escape_bit(h, page))
-		buf[0] = ~buf[0];
-	return err;
+	return err == -EBADMSG ? pnftl_flash_read(&h->ftl.media.flash, place - 1, page, buf) : err;
 }
 
-/**
- * pnftl_hybrid_store() - program the lane's buffer
- * @h: the lane
- * @place: the block; may get a flag, which the caller must put in the tables
- * @page: its page there
- *
- * Return: as pnftl_pool_failed().
- */
-int pnftl_hybrid_store(struct hybrid_ftl *h, u32 *place, u32 page)
+/* Program the lane's buffer. Returns as pnftl_pool_failed() does. */
+int pnftl_hybrid_store(struct hybrid_ftl *h, u32 place, u32 page)
 {
 	struct pnftl_media *media = &h->ftl.media;
-	int err;
+	int err = pnftl_flash_program(&media->flash, place - 1, page, h->buf);
 
-	if (escape_bit(h, page) && !memcmp(h->buf, PNFTL_ANCHOR_MAGIC, PNFTL_MAGIC_BYTES)) {
-		h->buf[0] = ~h->buf[0];
-		*place |= escape_bit(h, page);
-	}
-	err = pnftl_flash_program(&media->flash, block_nr(*place), page, h->buf);
-	return pnftl_pool_failed(&media->pool, hybrid_block(h, *place), "program", err);
+	return pnftl_pool_failed(&media->pool, hybrid_block(h, place), "program", err);
 }
 
 void pnftl_hybrid_report_lost(const struct hybrid_ftl *h, u32 place, u32 page)
@@ -72,7 +33,7 @@ void pnftl_hybrid_report_lost(const struct hybrid_ftl *h, u32 place, u32 page)
 	const struct pnftl_flash *flash = &h->ftl.media.flash;
 
 	pnftl_warn(flash->chip, "page %u of block %u is unreadable; its sectors give I/O errors until they are written",
-		   page, pnftl_flash_block(flash, block_nr(place)));
+		   page, pnftl_flash_block(flash, place - 1));
 }
 
 /* Fetch a page that stays where it is, and so may need scrubbing. */
@@ -85,24 +46,38 @@ static int watch(struct hybrid_ftl *h, u32 place, u32 page, u8 *buf)
 	return err == -EUCLEAN ? 0 : err;
 }
 
-/* Give a page with @lost sectors the form that media/format.h describes. */
-static void wrap(const struct hybrid_ftl *h, u8 *buf, unsigned long lost)
+/* Turn a page with @lost sectors into what is stored. */
+static enum hybrid_form encode(const struct hybrid_ftl *h, u8 *buf, unsigned long lost)
 {
 	unsigned long sector;
+
+	if (!lost && !pnftl_looks_like_meta(buf))
+		return HYBRID_PLAIN;
+	if (!lost) {
+		buf[0] = ~buf[0];
+		return HYBRID_ESCAPED;
+	}
 
 	for_each_set_bit(sector, &lost, h->ftl.media.flash.chip->page_size / PNFTL_SECTOR_SIZE)
 		memset(buf + sector * PNFTL_SECTOR_SIZE, 0, PNFTL_SECTOR_SIZE);
 	memmove(buf + __ffs(lost) * PNFTL_SECTOR_SIZE, buf, PNFTL_SECTOR_SIZE);
 	memset(buf, 0, PNFTL_SECTOR_SIZE);
 	*(__le32 *)buf = cpu_to_le32(lost);
+	return HYBRID_DAMAGED;
 }
 
-/* The reverse. Returns the sectors that are intact. */
-static u32 unwrap(const struct hybrid_ftl *h, u8 *buf)
+/* The reverse, for a page that is not plain. Returns the sectors that are intact. */
+static u32 decode(const struct hybrid_ftl *h, u8 *buf)
 {
 	u32 all = pnftl_all_sectors(h->ftl.media.flash.chip);
-	u32 lost = le32_to_cpu(*(__le32 *)buf) & all;
+	const __le32 *words = (__le32 *)buf;
+	u32 lost = le32_to_cpu(words[0]) & all;
 
+	if (words[1]) {
+		buf[0] = ~buf[0];
+		return all;
+	}
+	/* A page that is nowhere comes here as zeros. */
 	if (!lost)
 		return 0;
 	memmove(buf, buf + __ffs(lost) * PNFTL_SECTOR_SIZE, PNFTL_SECTOR_SIZE);
@@ -125,8 +100,8 @@ static int load(struct hybrid_ftl *h, u32 lpn, u8 *buf, u32 *intact)
 
 	if (err)
 		*intact = 0;
-	else if (pnftl_hybrid_state(h, lpn, PNFTL_HYBRID_DAMAGED))
-		*intact = unwrap(h, buf);
+	else if (pnftl_hybrid_state(h, lpn, PNFTL_HYBRID_CODED))
+		*intact = decode(h, buf);
 	else
 		*intact = pnftl_all_sectors(chip);
 	return err;
@@ -141,7 +116,7 @@ int pnftl_hybrid_read(void *ctx)
 }
 
 /* Put the request's page together in the lane's buffer. */
-static int assemble(struct hybrid_ftl *h, u32 *lost)
+static int assemble(struct hybrid_ftl *h, enum hybrid_form *form)
 {
 	const struct pnftl_request *rq = h->ftl.rq;
 	u32 all = pnftl_all_sectors(h->ftl.media.flash.chip), intact = 0;
@@ -157,29 +132,28 @@ static int assemble(struct hybrid_ftl *h, u32 *lost)
 
 		memcpy(h->buf + at, rq->data + at, PNFTL_SECTOR_SIZE);
 	}
-	*lost = all & ~(intact | rq->sectors);
-	if (*lost)
-		wrap(h, h->buf, *lost);
+	*form = encode(h, h->buf, all & ~(intact | rq->sectors));
 	return 0;
 }
 
 int pnftl_hybrid_write_page(void *ctx)
 {
 	struct hybrid_ftl *h = to_hybrid(ctx);
-	u32 lpn = h->ftl.rq->lpn, lost;
+	u32 lpn = h->ftl.rq->lpn;
 	struct hybrid_log *log = pnftl_hybrid_open_log(h, hybrid_group_of(h, lpn));
-	int err = assemble(h, &lost);
+	enum hybrid_form form;
+	int err = assemble(h, &form);
 
 	if (err)
 		return err;
-	err = pnftl_hybrid_store(h, &log->place, log->next);
+	err = pnftl_hybrid_store(h, log->place, log->next);
 	if (err) {
 		pnftl_hybrid_close(h, log);
 		return err;
 	}
 
 	pnftl_hybrid_drop(h, lpn);
-	pnftl_hybrid_set_state(h, lpn, PNFTL_HYBRID_DAMAGED, lost);
+	pnftl_hybrid_set_form(h, lpn, form);
 	pnftl_hybrid_set_offset(h, log, log->next, lpn);
 	pnftl_hybrid_set_valid(h, log, log->next, true);
 	hybrid_block(h, log->place)->valid++;
@@ -199,10 +173,10 @@ int pnftl_hybrid_discard(void *ctx)
 	pnftl_hybrid_present(h, rq->lpn / h->shape.pages, present);
 	for (u32 lpn = rq->lpn; lpn < rq->lpn + rq->pages; lpn++) {
 		if (!test_bit(lpn % h->shape.pages, present) &&
-		    !pnftl_hybrid_state(h, lpn, PNFTL_HYBRID_DAMAGED))
+		    !pnftl_hybrid_state(h, lpn, PNFTL_HYBRID_CODED))
 			continue;
 		pnftl_hybrid_drop(h, lpn);
-		pnftl_hybrid_set_state(h, lpn, PNFTL_HYBRID_DAMAGED, false);
+		pnftl_hybrid_set_form(h, lpn, HYBRID_PLAIN);
 		h->ftl.media.unflushed = true;
 	}
 	return 0;

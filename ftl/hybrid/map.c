@@ -23,7 +23,7 @@ static u32 log_index(const struct hybrid_ftl *h, const struct hybrid_log *log)
 	return hybrid_log_index(&h->shape, log - h->logs);
 }
 
-/* @bit is %PNFTL_HYBRID_IN_DATA or %PNFTL_HYBRID_DAMAGED. */
+/* @bit is %PNFTL_HYBRID_IN_DATA or %PNFTL_HYBRID_CODED. */
 bool pnftl_hybrid_state(const struct hybrid_ftl *h, u32 lpn, u32 bit)
 {
 	u32 lbn = lpn / h->shape.pages, page = lpn % h->shape.pages;
@@ -39,8 +39,34 @@ void pnftl_hybrid_set_state(struct hybrid_ftl *h, u32 lpn, u32 bit, bool on)
 		return;
 	h->states[lbn * h->shape.state_words + page / 32] ^= (u64)bit << page % 32 * 2;
 	note(h, hybrid_data_index(&h->shape, lbn) + 1 + page / 32);
-	if (bit == PNFTL_HYBRID_DAMAGED)
-		h->ftl.lost_pages += on ? 1 : -1;
+}
+
+/* The pages of a logical block that have lost sectors. Beside those, escaped ones count too. */
+u32 pnftl_hybrid_lost(const struct hybrid_ftl *h, u32 lbn)
+{
+	u32 lost = 0;
+
+	for (u32 page = 0; test_bit(lbn, h->damaged) && page < h->shape.pages; page++)
+		lost += pnftl_hybrid_state(h, lbn * h->shape.pages + page, PNFTL_HYBRID_CODED);
+	return lost;
+}
+
+void pnftl_hybrid_set_form(struct hybrid_ftl *h, u32 lpn, enum hybrid_form form)
+{
+	u32 lbn = lpn / h->shape.pages, lost;
+	bool was = test_bit(lbn, h->damaged);
+
+	h->ftl.lost_pages -= pnftl_hybrid_lost(h, lbn);
+	pnftl_hybrid_set_state(h, lpn, PNFTL_HYBRID_CODED, form != HYBRID_PLAIN);
+	if (form == HYBRID_DAMAGED)
+		__set_bit(lbn, h->damaged);
+
+	lost = pnftl_hybrid_lost(h, lbn);
+	h->ftl.lost_pages += lost;
+	if (!lost)
+		__clear_bit(lbn, h->damaged);
+	if (was != !!lost)
+		note(h, hybrid_data_index(&h->shape, lbn));
 }
 
 struct hybrid_spot pnftl_hybrid_find(const struct hybrid_ftl *h, u32 lpn)
@@ -172,7 +198,7 @@ void pnftl_hybrid_close(struct hybrid_ftl *h, struct hybrid_log *log)
 	}
 }
 
-/* Make a logical page invalid wherever it is. Its %PNFTL_HYBRID_DAMAGED stays. */
+/* Make a logical page invalid wherever it is. Its form stays. */
 void pnftl_hybrid_drop(struct hybrid_ftl *h, u32 lpn)
 {
 	struct hybrid_spot spot = pnftl_hybrid_find(h, lpn);

@@ -8,8 +8,8 @@
 /* Free blocks that are kept to copy into: one for gc, and one for a job. */
 #define HYBRID_COPY_BLOCKS	2
 
-/* The most entries that a write changes: three of its log, and three of its old place. */
-#define HYBRID_WRITE_CHANGES	6
+/* The most entries that a write changes: three of its log, two of its old one, two of its block. */
+#define HYBRID_WRITE_CHANGES	7
 
 /* A write leaves so many metapages, so that the flush after it is one program. */
 #define HYBRID_META_LEAD	2

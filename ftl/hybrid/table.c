@@ -22,11 +22,12 @@ int pnftl_hybrid_alloc(struct hybrid_ftl *h)
 
 	h->dbmt = allocate(h, shape->blocks, sizeof(*h->dbmt));
 	h->states = allocate(h, shape->blocks * shape->state_words, sizeof(*h->states));
+	h->damaged = allocate(h, BITS_TO_LONGS(shape->blocks), sizeof(*h->damaged));
 	h->logs = allocate(h, shape->slots, sizeof(*h->logs));
 	h->lpmt = allocate(h, shape->slots * shape->lpmt_words, sizeof(*h->lpmt));
 	h->buf = kmalloc(page_size, GFP_KERNEL);
 	h->ftl.ram_bytes += page_size;
-	if (!h->dbmt || !h->states || !h->logs || !h->lpmt || !h->buf)
+	if (!h->dbmt || !h->states || !h->damaged || !h->logs || !h->lpmt || !h->buf)
 		return -ENOMEM;
 
 	for (u32 slot = 0; slot < shape->slots; slot++) {
@@ -44,6 +45,7 @@ void pnftl_hybrid_free(struct pnftl_ftl *ftl)
 
 	kvfree(h->dbmt);
 	kvfree(h->states);
+	kvfree(h->damaged);
 	kvfree(h->logs);
 	kvfree(h->lpmt);
 	kfree(h->buf);
@@ -85,35 +87,43 @@ static struct entry locate(const struct hybrid_ftl *h, u32 index)
 
 static bool in_lane(const struct hybrid_ftl *h, u32 place)
 {
-	return (place & PNFTL_HYBRID_BLOCK) - 1 < h->ftl.media.layout.blocks;
+	return place - 1 < h->ftl.media.layout.blocks;
 }
 
 /* These two are of &struct pnftl_table_ops. */
 
 u64 pnftl_hybrid_entry(void *ctx, u32 index)
 {
-	struct entry at = locate(ctx, index);
+	const struct hybrid_ftl *h = to_hybrid(ctx);
+	struct entry at = locate(h, index);
 
 	if (at.word)
 		return *at.word;
-	if (!*at.place || !hybrid_block(ctx, *at.place)->valid)
-		return 0;
-	return *at.place | (u64)(at.log ? at.log->group : 0) << PNFTL_HYBRID_GROUP_SHIFT;
+	if (!at.log)
+		return (u64)test_bit(at.place - h->dbmt, h->damaged) << 32 | *at.place;
+	if (*at.place && hybrid_block(h, *at.place)->valid)
+		return (u64)at.log->group << 32 | *at.place;
+	return 0;
 }
 
 void pnftl_hybrid_load(void *ctx, u32 index, u64 entry, bool tentative)
 {
-	struct entry at = locate(ctx, index);
+	struct hybrid_ftl *h = to_hybrid(ctx);
+	struct entry at = locate(h, index);
 
 	if (at.word) {
 		*at.word = entry;
 		return;
 	}
-	if (tentative && in_lane(ctx, *at.place))
-		hybrid_block(ctx, *at.place)->held = true;
+	if (tentative && in_lane(h, *at.place))
+		hybrid_block(h, *at.place)->held = true;
 	*at.place = entry;
 	if (at.log)
-		at.log->group = entry >> PNFTL_HYBRID_GROUP_SHIFT;
+		at.log->group = entry >> 32;
+	else if (entry >> 32 & 1)
+		__set_bit(at.place - h->dbmt, h->damaged);
+	else
+		__clear_bit(at.place - h->dbmt, h->damaged);
 }
 
 /* A place has valid pages and one owner, and valid pages have a place. */
@@ -132,10 +142,9 @@ static bool check_data(struct hybrid_ftl *h, u32 lbn)
 {
 	u32 valid = 0;
 
-	for (u32 lpn = lbn * h->shape.pages; lpn < (lbn + 1) * h->shape.pages; lpn++) {
+	for (u32 lpn = lbn * h->shape.pages; lpn < (lbn + 1) * h->shape.pages; lpn++)
 		valid += pnftl_hybrid_state(h, lpn, PNFTL_HYBRID_IN_DATA);
-		h->ftl.lost_pages += pnftl_hybrid_state(h, lpn, PNFTL_HYBRID_DAMAGED);
-	}
+	h->ftl.lost_pages += pnftl_hybrid_lost(h, lbn);
 	return claim(h, h->dbmt[lbn], valid, lbn);
 }
 

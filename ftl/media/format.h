@@ -214,24 +214,22 @@ enum pnftl_hybrid_param {
 
 /*
  * In the hybrid scheme there follow, for each logical block, a place and two bits
- * for each of its pages. Then, for each slot: a place with its group in the high
- * half, a bit for each page that is valid, and 16 bits for each page, with its
- * offset in the group. Each array starts at bit 0 of an entry of its own. A place
- * is zero unless its block has a valid page.
+ * for each of its pages. Then, for each slot: a place, a bit for each page that
+ * is valid, and 16 bits for each page, with its offset in the group. Each array
+ * starts at bit 0 of an entry of its own.
  *
- * BLOCK: of a place: the block plus one
- * ESCAPED: of a place: the first safe page starts with the anchor magic, so its
- *	first byte is stored inverted; the next bit says that of the second
- * IN_DATA: of a page: it is valid in the data block. If it is not valid in a log
- *	block either, it is zeros
- * DAMAGED: of a page: sectors are lost: all of them if it is valid nowhere;
- *	otherwise it starts with a 32-bit mask of them, and its first sector is
- *	stored in the place of the first that is lost
+ * A place has a block plus one in its low half, or 0 unless that has a valid page.
+ * Its high half has a slot's group; or 1 if a logical block has lost sectors since
+ * it last had no coded page.
+ *
+ * IN_DATA: the page is valid in the data block. If it is not valid in a log block
+ *	either, it is zeros
+ * CODED: if the page is valid nowhere, it is lost. Otherwise, if its second 32-bit
+ *	word is zero, the first is a mask of lost sectors, and its first sector is
+ *	stored in place of the first of those. Otherwise it starts with one of the
+ *	magics, so its first byte is stored inverted
  */
-#define PNFTL_HYBRID_BLOCK		0x00ffffffU
-#define PNFTL_HYBRID_ESCAPED		0x01000000U
-#define PNFTL_HYBRID_GROUP_SHIFT	32
-#define PNFTL_HYBRID_IN_DATA		0x1U
-#define PNFTL_HYBRID_DAMAGED		0x2U
+#define PNFTL_HYBRID_IN_DATA	0x1U
+#define PNFTL_HYBRID_CODED	0x2U
 
 #endif

@@ -141,7 +141,8 @@ SCHEME_TEST(a_chip_that_wears_out_keeps_its_data)
 {
 	struct geometry geometry = slc;
 
-	geometry.endurance = 25;
+	/* Random writes cost the hybrid scheme about a block each. */
+	geometry.endurance = rig_is_page_scheme() ? 25 : 100;
 	for (u32 round = 0; round < (soak ? 50 : 1); round++) {
 		struct rig rig;
 
