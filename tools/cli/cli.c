@@ -80,6 +80,15 @@ void *cli_alloc(size_t count, size_t size)
 	return memory;
 }
 
+void *cli_grow(void *array, size_t count, size_t size)
+{
+	if (!(count & (count + 1)))
+		array = reallocarray(array, 2 * (count + 1), size);
+	if (!array)
+		cli_die("out of memory");
+	return array;
+}
+
 char *cli_format(const char *fmt, ...)
 {
 	va_list args;
@@ -136,18 +145,26 @@ void cli_progress(const char *what, u64 done, u64 total)
 	progress_shown = terminal;
 }
 
+static const struct cli_option help = { "help", 'h', .help = "show this help" };
+static const struct cli_option version = { "version", 'V', .help = "show the version" };
+
+static void show_version(void)
+{
+	printf("%s %s\n", program_name, CLI_VERSION);
+}
+
 static size_t list_options(const struct cli_option **all)
 {
-	static const struct cli_option help = { "help", 'h', .help = "show this help" };
 	size_t count = 0;
 
 	for (int list = 0; list < CLI_OPTION_LISTS && current->options[list]; list++) {
 		for (const struct cli_option *o = current->options[list]; o->name; o++) {
-			assert(count < MAX_OPTIONS - 1);
+			assert(count < MAX_OPTIONS - 2);
 			all[count++] = o;
 		}
 	}
 	all[count++] = &help;
+	all[count++] = &version;
 	return count;
 }
 
@@ -218,7 +235,7 @@ static const struct cli_option *find_option(const struct cli_option **all, size_
 	return NULL;
 }
 
-/* Returns false if it has shown the help instead. */
+/* Returns false if it has shown the help or the version instead. */
 static bool parse_options(int argc, char **argv)
 {
 	const struct cli_option *all[MAX_OPTIONS], *o;
@@ -246,10 +263,12 @@ static bool parse_options(int argc, char **argv)
 			cli_misuse("unknown or ambiguous option '%s'", argv[optind - 1]);
 		if (wrong)
 			cli_misuse("--%s %s value", o->name, code == ':' ? "needs a" : "takes no");
-		if (!o->value) {
+		if (o == &help)
 			command_help(all, count);
+		if (o == &version)
+			show_version();
+		if (!o->value)
 			return false;
-		}
 		set_option(o, optarg);
 	}
 	return true;
@@ -288,7 +307,7 @@ static int dispatch(const char *summary, const struct cli_command *const *comman
 		return 0;
 	}
 	if (!strcmp(word, "-V") || !strcmp(word, "--version")) {
-		printf("%s %s\n", program_name, CLI_VERSION);
+		show_version();
 		return 0;
 	}
 

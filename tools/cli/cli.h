@@ -51,7 +51,7 @@ struct cli_option {
  * @max_operands: and so are more
  * @summary: one line
  * @details: paragraphs for its own help, or NULL
- * @options: lists of them; --help is added
+ * @options: lists of them; --help and --version are added
  * @run: gets the operands, with NULL after the last; returns the exit status
  * @failure: the status of cli_die(), if not %CLI_EXIT_FAILURE
  * @misuse: the status of cli_misuse(), if not %CLI_EXIT_USAGE
@@ -80,6 +80,8 @@ __printf(1, 2) _Noreturn void cli_misuse(const char *fmt, ...);
 
 /* These die when memory runs out. The first gives zeros. */
 void *cli_alloc(size_t count, size_t size);
+/* Makes room for one more in an array of @count, which only this has allocated. */
+void *cli_grow(void *array, size_t count, size_t size);
 __printf(1, 2) char *cli_format(const char *fmt, ...);
 
 /* Asks on stderr, and dies unless stdin says yes. The command should have --yes. */

@@ -17,7 +17,9 @@
 #include "cli.h"
 #include "mtd.h"
 
-#define CLASS	"/sys/class/mtd/mtd"
+#define CLASS		"/sys/class/mtd/mtd"
+/* A copy of a file may have come by way of Windows. */
+#define BYTE_ORDER_MARK	"\xef\xbb\xbf"
 
 char *cli_read_text(const char *fmt, ...)
 {
@@ -40,16 +42,26 @@ char *cli_read_text(const char *fmt, ...)
 		free(text);
 		return NULL;
 	}
-	if (text[length - 1] == '\n')
-		text[length - 1] = '\0';
+	length -= text[length - 1] == '\n';
+	length -= length && text[length - 1] == '\r';
+	text[length] = '\0';
+	if (!strncmp(text, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)))
+		memmove(text, text + strlen(BYTE_ORDER_MARK), length + 1 - strlen(BYTE_ORDER_MARK));
 	return text;
 }
 
-static u64 attribute(const char *directory, const char *name)
+u64 cli_read_number(const char *fmt, ...)
 {
-	char *text = cli_read_text("%s/%s", directory, name);
-	u64 value = text ? strtoull(text, NULL, 0) : 0;
+	char path[PATH_MAX], *text;
+	va_list args;
+	u64 value;
 
+	va_start(args, fmt);
+	vsnprintf(path, sizeof(path), fmt, args);
+	va_end(args);
+
+	text = cli_read_text("%s", path);
+	value = text ? strtoull(text, NULL, 0) : 0;
 	free(text);
 	return value;
 }
@@ -111,11 +123,11 @@ struct extent {
 static struct extent extent_of(int number)
 {
 	char *link = cli_format(CLASS "%d", number), *slash;
-	struct extent extent = { realpath(link, NULL), 0, attribute(link, "size") };
+	struct extent extent = { realpath(link, NULL), 0, cli_read_number("%s/size", link) };
 
 	while (extent.device && (slash = strrchr(extent.device, '/')) &&
 	       !strncmp(slash, "/mtd", 4)) {
-		extent.start += attribute(extent.device, "offset");
+		extent.start += cli_read_number("%s/offset", extent.device);
 		*slash = '\0';
 	}
 	extent.end += extent.start;

@@ -38,7 +38,9 @@ int cli_mtd_init(struct cli_mtd *mtd, int fd, const char *name);
 /* The name of a pnftl disk or a UBI device on it, or on an MTD that overlaps it; or NULL. */
 char *cli_mtd_user(int number);
 
-/* The contents of a small file, as in sysfs, without the last newline; or NULL. */
+/* The contents of a small file, as in sysfs, without its last line's end; or NULL. */
 __printf(1, 2) char *cli_read_text(const char *fmt, ...);
+/* The number that such a file starts with; or 0. */
+__printf(1, 2) u64 cli_read_number(const char *fmt, ...);
 
 #endif

@@ -88,27 +88,24 @@ static void add_cell(const char *key, char *value, bool left)
 		table.left[table.columns] = left;
 		table.keys[table.columns++] = key;
 	}
-	if (!(table.count & (table.count + 1)))
-		table.cells = realloc(table.cells, 2 * (table.count + 1) * sizeof(*table.cells));
-	if (!table.cells)
-		cli_die("out of memory");
+	table.cells = cli_grow(table.cells, table.count, sizeof(*table.cells));
 	table.cells[table.count++] = value;
 }
 
 /* Frees @value. */
 static void emit(const char *key, char *value, bool left)
 {
-	if (out_json && table.open) {
-		printf("%s\"%s\": %s", first ? "" : ", ", key, value);
-	} else if (out_json) {
-		printf("%s\n  \"%s\": %s", first ? "" : ",", key, value);
-	} else if (table.open) {
+	if (table.open && !out_json) {
 		add_cell(key, value, left);
 		return;
-	} else {
+	}
+	if (table.open)
+		printf("%s\"%s\": %s", first ? "" : ", ", key, value);
+	else if (out_json)
+		printf("%s\n  \"%s\": %s", first ? "" : ",", key, value);
+	else
 		printf("%s%s:%*s%s\n", apart ? "\n" : "", key,
 		       max(KEY_WIDTH - (int)strlen(key), 1), "", value);
-	}
 	first = false;
 	apart = false;
 	free(value);

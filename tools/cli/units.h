@@ -21,7 +21,7 @@ const char *cli_parse_time(const char *text, u64 *us);
 
 /* A size for people, as in "819.2 MiB". Use it as cli_size(bytes).text. */
 struct cli_words {
-	char text[24];
+	char text[32];
 };
 
 struct cli_words cli_size(u64 bytes);

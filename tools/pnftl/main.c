@@ -1,23 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
 /* pnftl(8), which runs the same core as the module. */
 
-#include <stdarg.h>
-#include <stdio.h>
-
-#include <linux/printk.h>
-
-#include "cli/cli.h"
-
-void shim_log(const char *fmt, ...)
-{
-	va_list args;
-
-	va_start(args, fmt);
-	vfprintf(stderr, fmt, args);
-	va_end(args);
-}
+#include "commands.h"
 
 static const struct cli_command *const commands[] = {
+	&plan_command,
+	&format_command,
+	&attach_command,
+	&detach_command,
+	&info_command,
+	&check_command,
+	&mkimage_command,
+	&extract_command,
+	&predict_command,
+	&prepare_command,
+	&report_command,
 	NULL
 };
 

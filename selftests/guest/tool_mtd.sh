@@ -1,0 +1,331 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# The pnftl command on real MTDs and attached disks.
+#
+# test: 6.12
+# soak: 6.1 debug
+# packages: mtd-utils dosfstools mtools
+# vm: --timeout 1800
+
+# shellcheck source=selftests/guest/lib/disk.sh
+. "$(dirname "$0")/lib/disk.sh"
+# shellcheck source=selftests/guest/lib/tool.sh
+. "$(dirname "$0")/lib/tool.sh"
+
+SCHEMES=(page)
+# The small chip, in the words of pnftl plan.
+DESCRIBED=(--page-size 2KiB --block-size 64KiB --size 8MiB --luns 2
+	--t-r 5us --t-prog 20us --t-bers 50us)
+
+attach_now() {
+	modprobe pnftl
+	run 0 attach "$MTD" "$@"
+	expect "the disk" "$(<"$WORK/stdout")" = "/dev/$DISK"
+	measure_disk
+}
+
+# The figures of the last run are those of the attached disk.
+expect_as_attached() {
+	local key
+
+	for key; do
+		expect_value "$key" = "$(disk_attribute "$key")"
+	done
+	expect_value disk_bytes -eq "$SIZE"
+}
+
+expect_as_planned() {
+	local ram
+
+	expect_as_attached scheme lanes atomic bad_blocks spare_blocks t_r_us t_prog_us t_bers_us \
+		{read,write,flush}_guarantee_us
+	expect_value write_wall_us -eq "$(wcet write wall guarantee)"
+	# The module adds its threads' own state.
+	ram=$(disk_attribute ram_bytes)
+	expect_value ram_bytes -le "$ram"
+	expect_value ram_bytes -ge $((ram - 4096 - 16384 * $(disk_attribute lanes)))
+}
+
+plan_equals_the_attached_disk() {
+	local record
+
+	load_chip bad_blocks=5,70
+	attach_now --scheme "$1" --capacity 55
+	run 0 predict "/dev/$DISK" --writes 3
+	record="$(value guarantee_us) $(value periodic_us) $(value period_us)"
+	run 0 plan onfi_sim --scheme "$1" --capacity 55 --record 3
+	expect_as_planned
+	expect "a record's bounds" \
+		"$(value back_to_back_us) $(value periodic_us) $(value least_period_us)" = "$record"
+	run 0 plan "${DESCRIBED[@]}" --scheme "$1" --capacity 55
+	expect_as_attached lanes write_guarantee_us
+
+	overwrite 100
+	run 0 detach "$DISK"
+	clear_chip_stats
+	attach_now
+	run 0 plan "$MTD" --scheme "$1" --capacity 55
+	# The kernel also looks for partitions, and a lane's patrol may begin.
+	expect_value attach_reads -ge $(($(chip_stat reads) - 16))
+	expect_value attach_reads -le $(($(chip_stat reads) * 2))
+}
+
+plan_equals_a_disk_on_a_partition_across_luns() {
+	load_chip blocks=96
+	add_partition across 50 120
+	attach_now --max-write 300us
+	run 0 plan across --max-write 300us
+	expect_as_planned
+	run 0 plan --page-size 2k --pages 32 --blocks 120 --lun-size 6MiB --offset 3200k \
+		--t-r 5 --t-prog 20 --t-bers 50 --max-write 300us
+	expect_as_attached lanes write_guarantee_us
+}
+
+plan_equals_a_disk_on_nandsim() {
+	load_nandsim "$@"
+	attach_now
+	said 'assuming t_r='
+	run 0 plan "/dev/mtd$MTD"
+	expect_as_planned
+	expect_value times_assumed = yes
+}
+
+format_asks_and_keeps_wear_but_no_data() {
+	local least most
+
+	load_chip luns=1 bad_blocks=9
+	run 0 format "$MTD" --scheme "$1" </dev/null
+	attach_now --no-format
+	expect_attribute scheme = "$1"
+	inject fail_erase 3
+	# Pages of FFh make a block look erased, though it has more.
+	for _ in 1 2 3; do
+		perl -e 'print "\xff" x 2048, "secret!!" x 256 for 1 .. $ARGV[0] / 4096' "$SIZE" |
+			dd of=/dev/$DISK bs=64k iflag=fullblock oflag=direct status=none
+	done
+	refused 1 "pnftl detach $DISK" format --yes "$MTD"
+	run 0 detach "/dev/$DISK"
+	run 0 info "$MTD"
+	least=$(value erase_min) most=$(value erase_max)
+	expect erase_max "$most" -gt 1
+
+	clear_chip_stats
+	refused 1 'holds a pnftl disk' format "$MTD" <<<no
+	refused 1 'give --yes' format "$MTD" </dev/null
+	refused 1 'too little free space' format "$MTD" --yes --capacity 99
+	expect_chip_unwritten
+
+	run 0 format "$MTD" <<<y
+	nanddump -q --bb=padbad "/dev/mtd$MTD" >"$WORK/dump"
+	expect_failure grep -q secret "$WORK/dump"
+	attach_now --no-format
+	expect_attribute bad_blocks -eq 2
+	expect_attribute erase_min -gt "$least"
+	expect_attribute erase_max -ge "$most"
+	expect_attribute unclean_stops -eq 0
+	cmp -n "$SIZE" /dev/zero "/dev/$DISK"
+}
+
+attach_and_format_say_why_they_refuse() {
+	load_nandsim 2048
+	refused 1 'modprobe pnftl' attach "$MTD"
+	modprobe pnftl
+	refused 1 'no such MTD' attach absent
+	refused 1 '--no-format was given' attach "$MTD" --no-format
+	refused 1 'give --capacity=' attach "$MTD" --capacity 99
+	refused 1 "unknown option 'fast'" attach "$MTD" --options fast
+	refused 1 'holds nothing' info "$MTD"
+	refused 1 'no disk is attached' detach "$MTD"
+
+	modprobe ubi "mtd=$MTD"
+	refused 1 'in use by ubi0' attach "$MTD"
+	refused 1 'ubidetach -d 0' format --yes "$MTD"
+	rmmod ubi
+	refused 1 "'pnftl format'" attach "$MTD"
+	refused 1 'holds UBI' format "$MTD" </dev/null
+	run 0 format --yes "$MTD"
+	attach_now --no-format
+
+	modprobe mtdram total_size=256 erase_size=64
+	refused 1 'not NAND' format 'mtdram test device'
+}
+
+mlc_needs_its_pairing_only_to_be_formatted() {
+	load_nandsim mlc
+	refused 1 '--pairing=dist3' format "$MTD"
+	run 0 format "$MTD" --pairing dist6
+	attach_now --pairing dist6
+	run 0 detach "$DISK"
+	run 0 info "$MTD"
+	expect_value pairing = dist6
+}
+
+a_disk_in_use_is_shown_but_not_detached() {
+	local name='<i>a&b"</i>'
+
+	load_chip
+	add_partition "$name" 0 128
+	attach_now --scheme "$1"
+	mkfs.vfat -I "/dev/$DISK" >/dev/null
+	mount_disk "/dev/$DISK"
+	head -c 200k /dev/urandom >"$WORK/mnt/file"
+	sync "$WORK/mnt/file"
+	refused 1 'is in use' detach "$name"
+	refused 8 'is in use' check "$name"
+	run 0 predict "$WORK/mnt/file" --deadline 1h
+	expect_value disk = "$DISK"
+	run 3 predict "$WORK/mnt" --deadline 1us
+	refused 1 'nor a file on one' predict "$WORK"
+
+	run 0 report "/dev/$DISK"
+	grep -qF '<h1>pnftl on <bdi>&#60;i&#62;a&#38;b&#34;&#60;/i&#62;</bdi>' "$WORK/stdout"
+	expect "blocks in the map" "$(grep -c '<title>block ' "$WORK/stdout")" -eq 128
+	grep -q 'write, chip clock' "$WORK/stdout"
+	grep -q "class='place marked'" "$WORK/stdout"
+
+	umount "$WORK/mnt"
+	run 0 info "$name"
+	expect_value mtd_name = "$name"
+	expect_as_attached disk_id scheme lanes write_guarantee_us spare_blocks
+	mv "$WORK/stdout" "$WORK/attached"
+	run 0 detach "$name"
+	[[ ! -e /sys/block/$DISK ]]
+	run 0 info "$name"
+	for key in disk_id disk_bytes write_guarantee_us bad_blocks unclean_stops; do
+		grep -qxF "$(grep "^$key:" "$WORK/attached")" "$WORK/stdout" || fail "$key differs"
+	done
+	attach_now --read-only
+	run 0 info "$DISK"
+	expect_value read_only_reason = 'attached read-only'
+	refused 1 'is read-only' predict "$DISK"
+}
+
+a_prepared_burst_has_a_shorter_bound_and_moves_nothing() {
+	local before
+
+	load_chip luns=1 blocks=96
+	attach_now --capacity 50
+	io "write 0 $SIZE"
+	overwrite 150
+	io flush
+	run 3 prepare "$DISK" --writes 100000
+	said 'allow no more'
+	run 0 prepare "$DISK" --writes 200
+	expect_value ready -ge 200
+	expect_value bound_us -lt "$(value guarantee_us)"
+	before=$(disk_attribute flash_pages_written)
+	io "scatter 200 $PAGE 1" flush
+	expect_attribute flash_pages_written -le $((before + 230))
+}
+
+check_repairs_metadata_and_lists_lost_data() {
+	local pages
+
+	load_chip luns=1
+	attach_now
+	perl -e 'printf "page%-2044d", $_ for 0 .. 99' |
+		dd of=/dev/$DISK bs=2k iflag=fullblock oflag=direct,dsync status=none
+	run 0 detach "$DISK"
+	run 0 check "$MTD"
+	nanddump -q --bb=padbad "/dev/mtd$MTD" >"$WORK/dump"
+	# The pages of the third newest record, and of the disk's page 7.
+	read -ra pages < <(perl -e '$/ = \2048; while (<>) {
+		$at{unpack "x24 Q<", $_} = $. - 1 if /^pnftlLOG/;
+		$data = $. - 1 if /^page7 / }
+		print $at{(sort { $b <=> $a } keys %at)[2]}, " $data\n"' "$WORK/dump")
+
+	inject spoil "${pages[0]}"
+	clear_chip_stats
+	run 4 check "$MTD"
+	expect_value damaged_records -eq 1
+	expect_chip_unwritten
+	run 1 check --repair "$MTD"
+	run 0 check "$MTD"
+
+	inject spoil "${pages[1]}"
+	run 4 check "$MTD"
+	run 3 extract "$MTD" "$WORK/image"
+	grep -qE '^ *28 +4 +lost$' "$WORK/stdout"
+}
+
+# mtd-utils remark on bad blocks and on empty pages, even with -q.
+quietly() {
+	"$@" 2>"$WORK/remarks" || fail "$*: $(<"$WORK/remarks")"
+}
+
+# Writes the images that the last run lists, as that run says to.
+program_images() {
+	local lane offset file
+
+	quietly flash_erase -q "/dev/mtd$MTD" 0 0
+	while read -r lane offset _ _ _ _ file; do
+		[[ $lane != [0-9] ]] ||
+			quietly nandwrite -q --markbad --start="$offset" "/dev/mtd$MTD" "$file"
+	done <"$WORK/stdout"
+}
+
+# Each lane has the two bad blocks that its reserve allows, one of them its first.
+a_fat_image_goes_through_the_factory_a_cut_and_back() {
+	local dump
+
+	load_chip bad_blocks=0,17,64,65
+	attach_now
+	io "write 0 $SIZE"
+	run 0 detach "$DISK"
+
+	cd "$WORK" || exit
+	mkdir files kernel
+	head -c 1500k /dev/urandom >files/large
+	seq 5000 >'files/a long name.txt'
+	run 0 plan "${DESCRIBED[@]}" --scheme "$1"
+	mkfs.vfat -C fat $(($(value disk_bytes) / 1024)) >/dev/null
+	mcopy -i fat files/* ::
+	run 0 mkimage "${DESCRIBED[@]}" --scheme "$1" fat factory
+	program_images
+	run 0 check "$MTD"
+
+	attach_now --no-format
+	expect_attribute spare_blocks -eq 0
+	cmp -n "$(stat -c %s fat)" fat "/dev/$DISK"
+	mount_disk "/dev/$DISK"
+	for _ in 1 2 3 4; do
+		head -c 900k /dev/urandom | tee files/new >mnt/new
+		sync mnt/new
+	done
+	# Only a file's own sectors are in flight, so that FAT is whole under any scheme.
+	inject cut $((5 + RANDOM % 40))
+	expect_failure dd if=/dev/urandom of=mnt/large bs=4k count=300 conv=notrunc,fsync
+	umount mnt
+	restore_power
+
+	nanddump -q --bb=padbad "/dev/mtd$MTD" >padded
+	nanddump -q --bb=dumpbad --oob "/dev/mtd$MTD" >with-spare
+	nanddump -q "/dev/mtd$MTD" >default
+	run 0 info padded
+	expect_value last_stop = unclean
+	attach_now --no-format
+	mount_disk -o ro "/dev/$DISK"
+	cmp files/new mnt/new
+	for dump in padded with-spare default; do
+		run 0 extract $dump image
+		rm -rf out && mkdir out
+		mcopy -s -i image '::*' out
+		diff -r mnt out
+	done
+}
+
+for scheme in "${SCHEMES[@]}"; do
+	add_case plan_equals_the_attached_disk "$scheme"
+	add_case format_asks_and_keeps_wear_but_no_data "$scheme"
+	add_case a_disk_in_use_is_shown_but_not_detached "$scheme"
+	add_case a_fat_image_goes_through_the_factory_a_cut_and_back "$scheme"
+done
+add_case plan_equals_a_disk_on_a_partition_across_luns
+add_case plan_equals_a_disk_on_nandsim 2048
+add_case plan_equals_a_disk_on_nandsim 512 bbt=1 badblocks=7
+add_case attach_and_format_say_why_they_refuse
+add_case mlc_needs_its_pairing_only_to_be_formatted
+add_case a_prepared_burst_has_a_shorter_bound_and_moves_nothing
+add_case check_repairs_metadata_and_lists_lost_data
+run_cases

@@ -1,0 +1,26 @@
+# SPDX-License-Identifier: GPL-2.0
+# The pnftl command under ASan and UBSan, on dumps of the test rig's chip.
+#
+# packages: jq libxml2-utils mandoc
+
+FLAGS = $(SANITIZE) -I$(TOP)/tools -DCLI_VERSION='"$(VERSION)"'
+
+.PHONY: run soak
+run soak:
+
+include ../lib/host.mk
+
+VERSION := $(shell $(MAKE) -s --no-print-directory -C $(TOP)/tools version)
+# The rig has zlib's CRC. The guest test holds the command's own against the kernel's.
+TOOL := $(filter-out %/crc32.c,$(wildcard $(TOP)/tools/cli/*.c $(TOP)/tools/pnftl/*.c))
+
+run soak: $(O)/bin/pnftl $(O)/bin/mkdump
+	PATH="$$(realpath $(O)/bin):$$PATH" SUITE=$@ ./tests.sh
+
+$(O)/bin/pnftl: $(call objects,$(TOOL:$(TOP)/%=%) $(CORE))
+	@mkdir -p $(@D)
+	$(LINK)
+
+$(O)/bin/mkdump: $(call objects,mkdump.c) $(RIG)
+	@mkdir -p $(@D)
+	$(LINK)

@@ -1,0 +1,209 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# info, check and extract, on the dumps of mkdump.c. Its facts are in lower case.
+# shellcheck disable=SC2154
+
+new_dump() {
+	cd "$WORK" || exit
+	mkdump "$@" seed="$RANDOM"
+	# shellcheck disable=SC1091
+	. ./facts
+}
+
+# overwrite BYTE PAGE...: fills pages of the dump.
+overwrite() {
+	perl -e 'my ($size, $byte, @pages) = @ARGV;
+		open my $dump, "+<", "dump" or die;
+		seek $dump, $_ * $size, 0 and print $dump chr($byte) x $size for @pages' \
+		"$page_bytes" "$@"
+}
+
+overwrite_block() {
+	# shellcheck disable=SC2046
+	overwrite "$1" $(seq $(($2 * block_pages)) $((($2 + 1) * block_pages - 1)))
+}
+
+# Every sector of "out" that the last run's JSON does not list is right, and those
+# that it lists as lost are zeros. Prints how many are right, in per cent.
+audit() {
+	jq -r '.losses[] | "\(.first_sector) \(.sectors) \(.state)"' "$WORK/stdout" | perl -e '
+		my (%state, $right, $count);
+		while (<STDIN>) {
+			my ($first, $sectors, $state) = split;
+			$state{$_} = $state for $first .. $first + $sectors - 1;
+		}
+		open my $image, "<", "image" and open my $out, "<", "out" or die;
+		for ($count = 0; read $image, my $want, 512; $count++) {
+			read $out, my $got, 512 or die "the image ends at sector $count\n";
+			$right += $got eq $want;
+			die "sector $count is wrong, and not listed\n" if $got ne $want && !$state{$count};
+			die "lost sector $count is not zeros\n" if $state{$count} eq "lost" && $got =~ /[^\0]/;
+		}
+		print int(100 * $right / $count), "\n"'
+}
+
+a_dump_gives_back_its_disk() {
+	new_dump "$@"
+	run 0 extract dump out
+	[[ ! -s $WORK/stderr ]] || fail "it warned: $(<"$WORK/stderr")"
+	cmp image out
+	run 0 check dump
+	expect_value last_stop = clean
+	run 0 info dump --json
+	expect_json ".scheme == \"$1\" and .disk_bytes == $(stat -c %s image) and
+		.page_size + .dump_spare_size == $page_bytes and .bad_blocks == $bad_blocks and
+		.erase_max == $erase_max and .unclean_stops == 0 and .read_only_reason == null"
+	expect_json '([.layout[].blocks] | add) == .blocks and ([.layout[].bad] | add) == .bad_blocks'
+}
+
+a_dump_after_a_cut_has_all_that_was_flushed() {
+	local round rounds=2
+
+	[[ $SUITE != soak ]] || rounds=40
+	for ((round = 0; round < rounds; round++)); do
+		new_dump "$@" cut=$((1 + RANDOM % 200))
+		run 0 extract dump out
+		cmp -i "$busy_bytes" image out
+		run 0 check dump
+		run 0 info dump
+		expect_value unclean_stops -eq "$unclean_stops"
+	done
+}
+
+a_damaged_page_is_listed() {
+	new_dump page spare=32
+	printf x | dd of=dump bs=1 seek=$((page_of_sector_200 * page_bytes + 77)) conv=notrunc status=none
+	run 3 extract dump out --json
+	expect_json '.losses == [{first_sector: 200, sectors: 2, state: "lost"}] and .damage == null'
+	said '2 lost sectors'
+	expect "the share saved" "$(audit)" -eq 99
+	run 4 check dump
+	expect_value lost_sectors -eq 2
+}
+
+one_lost_record_or_anchor_page_loses_nothing() {
+	new_dump "$1"
+	overwrite 0 "${records[2]}" $((anchor_block * block_pages + 2))
+	run 0 extract dump out
+	cmp image out
+	run 4 check dump --json
+	expect_json '.damaged_records == 1 and .damaged_anchors == 1 and .lost_sectors == 0'
+	refused 16 'never a dump' check --repair dump
+}
+
+# Lane 0 is the one that is damaged, so half of the disk is sound in any case.
+a_damaged_log_is_salvaged() {
+	new_dump "$1"
+	case $2 in
+	newest) overwrite 0 "${records[@]:0:3}" ;;
+	recent) overwrite 0 "${records[@]:1:3}" ;;
+	esac
+	refused 1 "'pnftl extract' saves" info dump
+	run 4 check dump
+	run 3 extract dump out --json
+	expect_json '.damage != null and .sound_sectors >= .disk_bytes / 1024'
+	expect "the share saved" "$(audit)" -ge 90
+}
+
+a_lost_anchor_block_is_salvaged() {
+	local status=0
+
+	new_dump "$1"
+	overwrite_block "$2" "$anchor_block"
+	run 4 check dump
+	pnftl extract dump out --json >"$WORK/stdout" 2>"$WORK/stderr" || status=$?
+	((status == 0 || status == 3)) || fail "status $status: $(<"$WORK/stderr")"
+	expect "the share saved" "$(audit)" -eq 100
+}
+
+a_dump_that_is_cut_short_gives_its_whole_lanes() {
+	new_dump "$1"
+	truncate -s $(($(stat -c %s dump) / 2 + 1000)) dump
+	run 3 extract dump out --json
+	said 'cut short'
+	expect_json '.sound_sectors == .disk_bytes / 1024'
+	expect "the share saved" "$(audit)" -ge 50
+}
+
+# Whatever is hit, nothing crashes, and nothing wrong passes for sound.
+random_damage_is_never_hidden() {
+	local round rounds=6 status pages
+
+	[[ $SUITE != soak ]] || rounds=300
+	new_dump page
+	pages=$(($(stat -c %s dump) / page_bytes))
+	mv dump whole
+	for ((round = 0; round < rounds; round++)); do
+		cp whole dump
+		overwrite_block 0 $((RANDOM % (pages / block_pages)))
+		overwrite $((RANDOM % 255)) $((RANDOM % pages)) \
+			"${records[@]:RANDOM % ${#records[@]}:RANDOM % 8}"
+		status=0
+		pnftl extract dump out --json >"$WORK/stdout" 2>"$WORK/stderr" || status=$?
+		((status == 0 || status == 3)) || fail "round $round: $(<"$WORK/stderr")"
+		audit >/dev/null
+	done
+}
+
+listed_bad_blocks_place_a_dump_that_leaves_them_out() {
+	new_dump page bad=2 tables=1 skip=1
+	run 0 extract dump out --bad-blocks "$bad_list"
+	cmp image out
+	refused 2 "'128' is too large" info dump --bad-blocks 3,128
+	refused 2 'runs backwards' info dump --bad-blocks 9-3
+}
+
+a_worn_out_disk_says_why_it_is_read_only() {
+	new_dump "$1" luns=1 worn_out=1
+	run 0 info dump
+	expect_value read_only_reason = 'too many bad blocks'
+	run 4 check dump
+	run 0 extract dump out
+	cmp -i 512 image out
+}
+
+what_is_no_dump_is_refused_and_harms_nothing() {
+	new_dump page
+	echo precious >out
+	gzip -k dump
+	cat dump dump >twice
+	tail -c +101 dump >shifted
+	: >empty
+	refused 1 'no such file' extract absent out
+	refused 1 'is empty' extract empty out
+	refused 1 'plain file' extract . out
+	refused 1 'gzip' extract dump.gz out
+	refused 1 'has no anchor' extract image out
+	refused 1 'not where pages start' extract shifted out
+	refused 1 'only that partition' extract twice out
+	refused 8 'has no anchor' check image
+	ln dump alias
+	refused 1 'also the input' extract dump alias
+	refused 1 'No such file' extract dump absent/out
+	refused 1 'No space left' extract dump /dev/full
+	(ulimit -f 64 && trap '' XFSZ && refused 1 'too large' extract dump out)
+	expect "the old file" "$(<out)" = precious
+	expect "what is left of the new" "$(echo out.*)" = 'out.*'
+	pnftl extract dump - 2>/dev/null | cmp image -
+}
+
+for scheme in "${SCHEMES[@]}"; do
+	add_case a_dump_gives_back_its_disk "$scheme" bad=2
+	add_case a_dump_gives_back_its_disk "$scheme" luns=1 page_size=512 spare=16
+	add_case a_dump_gives_back_its_disk "$scheme" luns=1 pages=32 mlc=1 spare=56
+	add_case a_dump_gives_back_its_disk "$scheme" bad=2 tables=1 skip=1
+	add_case a_dump_gives_back_its_disk "$scheme" luns=1 bad=2 skip=1 spare=32
+	add_case a_dump_after_a_cut_has_all_that_was_flushed "$scheme" spare=32
+	add_case one_lost_record_or_anchor_page_loses_nothing "$scheme"
+	add_case a_damaged_log_is_salvaged "$scheme" newest
+	add_case a_damaged_log_is_salvaged "$scheme" recent
+	add_case a_lost_anchor_block_is_salvaged "$scheme" 0
+	add_case a_lost_anchor_block_is_salvaged "$scheme" 255
+	add_case a_dump_that_is_cut_short_gives_its_whole_lanes "$scheme"
+	add_case a_worn_out_disk_says_why_it_is_read_only "$scheme"
+done
+add_case a_damaged_page_is_listed
+add_case random_damage_is_never_hidden
+add_case listed_bad_blocks_place_a_dump_that_leaves_them_out
+add_case what_is_no_dump_is_refused_and_harms_nothing

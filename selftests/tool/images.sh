@@ -1,0 +1,87 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# pnftl mkimage, with a few lines of Perl as the programmer.
+
+FACTORY=(--page-size 1k --pages 16 --blocks 200 --luns 2)
+
+# program BAD...: writes the images that the last run's JSON lists to a new "dump".
+program() {
+	jq -r '.images[] | "\(.first_block) \(.file)"' "$WORK/stdout" | perl -e '
+		my %bad = map { $_ => 1 } @ARGV;
+		my @blocks = ("\xff" x 16384) x 200;
+		while (<STDIN>) {
+			chomp;
+			my ($at, $name) = split / /, $_, 2;
+			open my $image, "<", $name or die "$name: $!";
+			while (read $image, my $block, 16384) {
+				$at++ while $bad{$at};
+				$blocks[$at++] = $block;
+			}
+		}
+		print @blocks' "$@" >dump
+}
+
+random_bytes() {
+	perl -e 'srand $ARGV[1]; print pack "N", rand 2**32 for 1 .. $ARGV[0] / 4' "$1" "$RANDOM"
+}
+
+an_image_comes_back_with_the_most_bad_blocks() {
+	cd "$WORK" || exit
+	run 0 plan "${FACTORY[@]}" --scheme "$1"
+	random_bytes "$(value disk_bytes)" >image
+	run 0 mkimage "${FACTORY[@]}" --scheme "$1" image "it's new" --json
+	expect_json '[.images[] | .offset, .max_bad] == [0, 2, 1638400, 2]'
+	program 0 1 130 171
+	run 0 extract dump out --bad-blocks 0-1,130,171
+	cmp image out
+	run 0 check dump --bad-blocks 0-1,130,171
+	expect_failure pnftl check dump >/dev/null
+	said '--bad-blocks'
+}
+
+a_short_image_from_a_pipe_is_followed_by_zeros() {
+	cd "$WORK" || exit
+	random_bytes 10240 >image
+	run 0 mkimage "${FACTORY[@]}" - new --json < <(cat image)
+	program
+	run 0 extract dump out --bad-blocks=
+	truncate -r out image
+	cmp image out
+}
+
+a_disk_full_of_dumps_is_not_taken_for_one_of_them() {
+	cd "$WORK" || exit
+	mkdump page luns=1 page_size=512
+	{ head -c 512 /dev/zero && cat dump dump; } >image
+	run 0 mkimage "${FACTORY[@]}" image new --json
+	program
+	run 0 extract dump out --bad-blocks=
+	truncate -r out image
+	cmp image out
+}
+
+a_wrong_source_is_refused_and_leaves_nothing() {
+	cd "$WORK" || exit
+	truncate -s 2900k large
+	truncate -s 1000 odd
+	gzip -k large
+	: >empty
+	refused 1 'try --capacity=91' mkimage "${FACTORY[@]}" large new
+	refused 1 'does not fit' mkimage "${FACTORY[@]}" - new < <(cat large || :)
+	refused 1 'whole sectors' mkimage "${FACTORY[@]}" odd new
+	refused 1 'has 0 bytes' mkimage "${FACTORY[@]}" empty new
+	refused 1 gzip mkimage "${FACTORY[@]}" large.gz new
+	refused 1 'is a directory' mkimage "${FACTORY[@]}" . new
+	refused 1 'No such file' mkimage "${FACTORY[@]}" absent new
+	truncate -s 512 old-lane1.img
+	refused 1 'also the input' mkimage "${FACTORY[@]}" old-lane1.img old
+	expect "the files" "$(echo new* old*)" = 'new* old-lane1.img'
+}
+
+for scheme in "${SCHEMES[@]}"; do
+	add_case an_image_comes_back_with_the_most_bad_blocks "$scheme"
+done
+add_case a_short_image_from_a_pipe_is_followed_by_zeros
+add_case a_disk_full_of_dumps_is_not_taken_for_one_of_them
+add_case a_wrong_source_is_refused_and_leaves_nothing

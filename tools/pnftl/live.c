@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Finding an attached disk, through sysfs. */
+
+#include <errno.h>
+#include <fcntl.h>
+#include <glob.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+#include <unistd.h>
+
+#include "cli/cli.h"
+#include "cli/mtd.h"
+#include "ftl/uapi/pnftl-ctrl.h"
+#include "live.h"
+
+#define CONTROL	"/dev/" PNFTL_CTRL_NAME
+
+static bool has_device(const char *name, dev_t device)
+{
+	char *link = cli_format("/sys/dev/block/%u:%u", major(device), minor(device));
+	char *path = realpath(link, NULL), *part = cli_format("/%s", name);
+	char *found = path ? strstr(path, part) : NULL;
+	bool has = found && (!found[strlen(part)] || found[strlen(part)] == '/');
+
+	free(link);
+	free(path);
+	free(part);
+	return has;
+}
+
+static bool is_named(const char *name, const char *text, bool files)
+{
+	struct stat st;
+	bool exists = !stat(text, &st);
+
+	if (exists && S_ISBLK(st.st_mode))
+		return has_device(name, st.st_rdev);
+	if (exists && files && !S_ISCHR(st.st_mode) && has_device(name, st.st_dev))
+		return true;
+	if (exists && S_ISREG(st.st_mode))
+		return false;
+	return !strcmp(name, text) ||
+	       cli_mtd_find(text) == (int)cli_read_number(LIVE_SYSFS "/mtd_num", name);
+}
+
+char *live_find(const char *text, bool files)
+{
+	char *name = NULL;
+	glob_t all;
+
+	if (glob("/sys/block/pnftl*/pnftl", 0, NULL, &all))
+		return NULL;
+	for (size_t i = 0; i < all.gl_pathc && !name; i++) {
+		const char *start = all.gl_pathv[i] + strlen("/sys/block/");
+
+		name = cli_format("%.*s", (int)strcspn(start, "/"), start);
+		if (!is_named(name, text, files)) {
+			free(name);
+			name = NULL;
+		}
+	}
+	globfree(&all);
+	return name;
+}
+
+char *live_need(const char *text, bool files)
+{
+	char *name = live_find(text, files);
+
+	if (name)
+		return name;
+	if (cli_mtd_find(text) >= 0)
+		cli_die("%s: no disk is attached to that MTD", text);
+	if (access(text, F_OK))
+		cli_die("%s: no such disk is attached; give one such as /dev/pnftla, or its MTD",
+			text);
+	cli_die("%s: not an attached pnftl disk%s", text, files ? ", nor a file on one" : "");
+}
+
+int live_control(int flags)
+{
+	int fd = open(CONTROL, flags | O_CLOEXEC);
+
+	if (fd >= 0)
+		return fd;
+	if (errno == ENOENT || errno == ENODEV || errno == ENXIO)
+		cli_die("there is no " CONTROL "; load the module with 'modprobe pnftl'");
+	cli_die("cannot open " CONTROL ": %s", strerror(errno));
+}

@@ -1,0 +1,215 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A dump does not say how large its pages, spare areas and blocks are. An anchor
+ * gives all but the spare area, and the distance to its copy gives that.
+ */
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include <linux/kernel.h>
+#include <linux/string.h>
+
+#include "cli/cli.h"
+#include "cli/units.h"
+#include "ftl/media/layout.h"
+#include "probe.h"
+
+#define CHUNK		(1 << 20)
+#define MAX_SPARE	4096
+/* An anchor and its copy. */
+#define PAIR		(2 * PNFTL_MAX_PAGE_SIZE + MAX_SPARE)
+
+static bool is_anchor(u8 *page, u32 size)
+{
+	struct pnftl_header header;
+	bool intact;
+
+	memcpy(&header, page, sizeof(header));
+	if (memcmp(header.magic, PNFTL_ANCHOR_MAGIC, PNFTL_MAGIC_BYTES))
+		return false;
+	memset(page + offsetof(struct pnftl_header, crc), 0, sizeof(header.crc));
+	intact = pnftl_crc(page, size) == le32_to_cpu(header.crc);
+	memcpy(page, &header, sizeof(header));
+	return intact;
+}
+
+/* Returns false for a page that is bad or unreadable. */
+static bool read_page(struct pnftl_chip *chip, u32 block, u32 page, u8 *buf)
+{
+	int err = chip->ops->mark(chip, block) == PNFTL_MARK_GOOD ?
+		  chip->ops->read(chip, block, page, buf) : -EBADMSG;
+
+	if (err && err != -EUCLEAN && err != -EBADMSG)
+		cli_die("%s: cannot read block %u: %s", chip->name, block, strerror(-err));
+	return err != -EBADMSG;
+}
+
+static const char *recognise(u8 *page, u32 size)
+{
+	const struct pnftl_anchor_page *anchor = (void *)page;
+
+	if (is_anchor(page, size))
+		return le32_to_cpu(anchor->super.scheme) == PNFTL_SCHEME_VOLUME ?
+		       "a flashvol volume" : "a pnftl disk";
+	return memcmp(page, "UBI#", 4) ? NULL : "UBI";
+}
+
+const char *probe_contents(struct pnftl_chip *chip)
+{
+	u8 *page = cli_alloc(1, chip->page_size);
+	const char *known = NULL;
+	bool blank = true;
+
+	for (u32 block = 0; block < chip->blocks && !known; block++) {
+		cli_progress("reading", block, chip->blocks);
+		if (chip->ops->mark(chip, block) != PNFTL_MARK_GOOD)
+			continue;
+		if (read_page(chip, block, 0, page) && !memchr_inv(page, 0xff, chip->page_size))
+			continue;
+		blank = false;
+		known = recognise(page, chip->page_size);
+	}
+	cli_progress("reading", 1, 1);
+	free(page);
+	return known ?: blank ? NULL : "data of an unknown kind";
+}
+
+void probe_chip(struct pnftl_chip *chip, struct pnftl_anchor_page *anchor)
+{
+	u8 *page = cli_alloc(1, chip->page_size);
+	const char *contents;
+
+	for (u32 at = 0; at < 2 * chip->blocks; at++) {
+		cli_progress("looking for a disk", at, 2 * chip->blocks);
+		if (read_page(chip, at % chip->blocks, at / chip->blocks, page) &&
+		    is_anchor(page, chip->page_size)) {
+			cli_progress("looking for a disk", 1, 1);
+			memcpy(anchor, page, sizeof(*anchor));
+			free(page);
+			return;
+		}
+	}
+	contents = probe_contents(chip);
+	cli_die("%s: holds %s, not a pnftl disk; 'pnftl format' makes one", chip->name,
+		contents ?: "nothing");
+}
+
+/* Whether a pair of anchors is at @offset, and so the size of a spare area; or -1. */
+static int try_pair(const struct cli_dump *dump, u64 offset, struct pnftl_anchor_page *anchor)
+{
+	static u8 pair[PAIR];
+	u32 size, pages;
+
+	if (!cli_dump_read(dump, offset, anchor, sizeof(*anchor)))
+		return -1;
+	size = le32_to_cpu(anchor->super.page_size);
+	pages = le32_to_cpu(anchor->super.block_pages);
+	if (size < PNFTL_SECTOR_SIZE || size > PNFTL_MAX_PAGE_SIZE || !pages ||
+	    pages > PNFTL_MAX_BLOCK_PAGES || !le32_to_cpu(anchor->super.mtd_blocks) ||
+	    (u64)le32_to_cpu(anchor->super.mtd_blocks) * pages >
+	    (u64)PNFTL_MAX_LANES * PNFTL_MAX_LANE_PAGES)
+		return -1;
+
+	memset(pair, 0, sizeof(pair));
+	cli_dump_read(dump, offset, pair, 2 * size + MAX_SPARE);
+	if (!is_anchor(pair, size))
+		return -1;
+	for (u32 spare = 0; spare <= min_t(u32, size / 4, MAX_SPARE); spare++)
+		if (offset % (size + spare) == 0 && is_anchor(pair + size + spare, size))
+			return spare;
+	return -1;
+}
+
+static u64 full_bytes(const struct pnftl_anchor_page *anchor, u32 spare)
+{
+	return (u64)le32_to_cpu(anchor->super.mtd_blocks) * le32_to_cpu(anchor->super.block_pages) *
+	       (le32_to_cpu(anchor->super.page_size) + spare);
+}
+
+static _Noreturn void refuse(const struct cli_dump *dump, u32 version)
+{
+	static const struct {
+		const char *magic;
+		const char *what;
+	} kinds[] = {
+		{ "UBI#", "holds UBI" },
+		{ "\x1f\x8b", "is compressed with gzip; unpack it first" },
+		{ "\3757zXZ", "is compressed with xz; unpack it first" },
+		{ "\x28\xb5\x2f\xfd", "is compressed with zstd; unpack it first" },
+		{ "0x00000000: ", "is text; run nanddump without --prettyprint" },
+	};
+	char start[16] = "";
+
+	if (version > PNFTL_VERSION)
+		cli_die("%s: format version %u is newer than this release's %u; use a newer pnftl",
+			dump->chip.name, version, PNFTL_VERSION);
+	cli_dump_read(dump, 0, start, sizeof(start));
+	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++)
+		if (!memcmp(start, kinds[i].magic, strlen(kinds[i].magic)))
+			cli_die("%s: no pnftl disk in it: it %s", dump->chip.name, kinds[i].what);
+	cli_die("%s: no pnftl disk in it: %s", dump->chip.name, version ?
+		"its anchors are damaged, or not where pages start; copy a dump as binary, and whole" :
+		"it has no anchor; give what nanddump wrote for the disk's whole MTD");
+}
+
+/*
+ * Files on the disk can hold anchors too. Those of the disk itself describe a chip
+ * that the dump fits in, and best of all one that it fills.
+ */
+void probe_dump(struct cli_dump *dump, struct pnftl_anchor_page *anchor)
+{
+	u8 *chunk = cli_alloc(1, CHUNK + PNFTL_MAGIC_BYTES);
+	u64 best = 0;
+	u32 version = 0;
+
+	for (u64 base = 0; base < dump->bytes && best != dump->bytes; base += CHUNK) {
+		size_t length = min_t(u64, CHUNK + PNFTL_MAGIC_BYTES - 1, dump->bytes - base);
+		struct pnftl_anchor_page found;
+
+		cli_progress("looking for a disk", base, dump->bytes);
+		cli_dump_read(dump, base, chunk, length);
+		for (u8 *p = chunk; best != dump->bytes &&
+		     (p = memmem(p, chunk + length - p, PNFTL_ANCHOR_MAGIC, PNFTL_MAGIC_BYTES)); p++) {
+			int spare = try_pair(dump, base + (p - chunk), &found);
+
+			version = le32_to_cpu(found.header.version);
+			if (spare < 0 || (best >= dump->bytes && full_bytes(&found, spare) != dump->bytes))
+				continue;
+			best = full_bytes(&found, spare);
+			*anchor = found;
+			cli_dump_shape(dump, le32_to_cpu(found.super.page_size), spare,
+				       le32_to_cpu(found.super.block_pages));
+		}
+	}
+	cli_progress("looking for a disk", 1, 1);
+	free(chunk);
+
+	if (!best)
+		refuse(dump, version);
+	if (best < dump->bytes)
+		cli_die("%s: has %llu bytes, but its disk's MTD dumps to %llu; dump only that partition",
+			dump->chip.name, dump->bytes, best);
+}
+
+const char *probe_pairing(const struct pnftl_chip *chip, const struct pnftl_anchor_page *anchor)
+{
+	static const char *const names[] = { "none", "dist3", "dist6" };
+	static const struct pnftl_layout any;
+	static u16 lower[PNFTL_MAX_BLOCK_PAGES];
+	struct pnftl_chip paired = *chip;
+
+	for (size_t i = 1; i < ARRAY_SIZE(names) && chip->block_pages <= ARRAY_SIZE(lower); i++) {
+		struct pnftl_super super = { };
+
+		paired.lower = lower;
+		if (!pnftl_pair_pages(lower, chip->block_pages, i == 2))
+			continue;
+		pnftl_layout_encode(&any, &paired, &super);
+		if (super.pairing_crc == anchor->super.pairing_crc)
+			return names[i];
+	}
+	/* The core refuses it if that is wrong too. */
+	return names[0];
+}

@@ -1,0 +1,373 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Opening a chip; target.h has the contracts. */
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <linux/kernel.h>
+
+#include "cli/out.h"
+#include "ftl/disk/datasheet.h"
+#include "ftl/disk/design.h"
+#include "cause.h"
+#include "probe.h"
+#include "settings.h"
+#include "target.h"
+
+#define MAX_BLOCKS	(1 << 24)
+
+static struct geometry {
+	u64 page_size;
+	u64 block_size;
+	u64 size;
+	u64 lun_size;
+	u64 offset;
+	u32 pages;
+	u32 blocks;
+	u32 luns;
+	u32 table_blocks;
+} given = { .table_blocks = U32_MAX };
+
+const struct cli_option geometry_options[] = {
+	{ "page-size", 'p', CLI_SIZE, &given.page_size, "SIZE", "a page, without its spare area",
+	  PNFTL_SECTOR_SIZE, PNFTL_MAX_PAGE_SIZE },
+	{ "block-size", 'b', CLI_SIZE, &given.block_size, "SIZE", "an erase block", 1, U32_MAX },
+	{ "pages", 0, CLI_NUMBER, &given.pages, "N", "or: the pages in one",
+	  1, PNFTL_MAX_BLOCK_PAGES },
+	{ "size", 's', CLI_SIZE, &given.size, "SIZE", "the whole MTD", 1 },
+	{ "blocks", 0, CLI_NUMBER, &given.blocks, "N", "or: the blocks in it", 1, MAX_BLOCKS },
+	{ "luns", 0, CLI_NUMBER, &given.luns, "N", "the LUNs in it, under onfi_nand; default 1", 1 },
+	{ "lun-size", 0, CLI_SIZE, &given.lun_size, "SIZE", "or, for a partition: one LUN", 1 },
+	{ "offset", 0, CLI_SIZE, &given.offset, "SIZE", "and where the partition starts" },
+	{ "table-blocks", 0, CLI_NUMBER, &given.table_blocks, "N",
+	  "the driver's, at a LUN's end; default 4", 0, 64 },
+	{ }
+};
+
+static struct target *to_target(struct pnftl_chip *chip)
+{
+	return container_of(chip, struct target, chip);
+}
+
+static int target_read(struct pnftl_chip *chip, u32 block, u32 page, void *buf)
+{
+	struct target *target = to_target(chip);
+	struct pnftl_chip *below = target->kind == TARGET_MTD ? &target->mtd.chip :
+								&target->dump.chip;
+
+	if (target->places)
+		block = target->places[block];
+	if (target->kind != TARGET_DESCRIBED && block != PNFTL_NO_BLOCK)
+		return below->ops->read(below, block, page, buf);
+	memset(buf, 0xff, chip->page_size);
+	return 0;
+}
+
+static int target_program(struct pnftl_chip *chip, u32 block, u32 page, const void *buf)
+{
+	struct pnftl_chip *mtd = &to_target(chip)->mtd.chip;
+
+	return mtd->ops ? mtd->ops->program(mtd, block, page, buf) : -EROFS;
+}
+
+static int target_erase(struct pnftl_chip *chip, u32 block)
+{
+	struct target *target = to_target(chip);
+	struct pnftl_chip *mtd = &target->mtd.chip;
+
+	if (target->erased && !target->erased[block]) {
+		target->erased[block] = true;
+		cli_progress("erasing", target->erases++, chip->blocks);
+	}
+	return mtd->ops ? mtd->ops->erase(mtd, block) : -EROFS;
+}
+
+static int target_mark(struct pnftl_chip *chip, u32 block)
+{
+	return to_target(chip)->marks[block];
+}
+
+static int target_mark_bad(struct pnftl_chip *chip, u32 block)
+{
+	struct pnftl_chip *mtd = &to_target(chip)->mtd.chip;
+	int err = mtd->ops ? mtd->ops->mark_bad(mtd, block) : -EROFS;
+
+	if (!err)
+		to_target(chip)->marks[block] = PNFTL_MARK_BAD;
+	return err;
+}
+
+static const struct pnftl_chip_ops target_ops = {
+	.read		= target_read,
+	.program	= target_program,
+	.erase		= target_erase,
+	.mark		= target_mark,
+	.mark_bad	= target_mark_bad,
+};
+
+static void set_shape(struct target *target, const struct pnftl_chip *shape)
+{
+	target->chip = *shape;
+	target->chip.ops = &target_ops;
+	target->marks = cli_alloc(shape->blocks, sizeof(*target->marks));
+}
+
+static void reserve_lun_ends(struct target *target, u32 count)
+{
+	const struct pnftl_chip *chip = &target->chip;
+
+	for (u32 block = 0; block < chip->blocks; block++)
+		if ((chip->lun_offset + block) % chip->lun_blocks + count >= chip->lun_blocks)
+			target->marks[block] = PNFTL_MARK_RESERVED;
+}
+
+static void set_pairing(struct target *target, const char *name)
+{
+	struct pnftl_chip *chip = &target->chip;
+	u16 *lower;
+
+	target->pairing = name;
+	if (!strcmp(name, "none"))
+		return;
+	lower = cli_alloc(chip->block_pages, sizeof(*lower));
+	chip->lower = lower;
+	if (!pnftl_pair_pages(lower, chip->block_pages, !strcmp(name, "dist6")))
+		cli_die("%s: the pairing %s does not fit blocks of %u pages", chip->name, name,
+			chip->block_pages);
+}
+
+/* An attribute of onfi_nand's, if it drives the MTD; for free(). */
+static char *onfi_text(const struct target *target, const char *name, u64 *offset)
+{
+	char *path, *text = NULL, *slash;
+
+	if (target->kind != TARGET_MTD)
+		return NULL;
+
+	text = cli_format("/sys/class/mtd/mtd%d", target->mtd.number);
+	path = realpath(text, NULL);
+	free(text);
+	/* In sysfs, a partition is in its parent's directory, or else in DEVICE/mtd. */
+	while (path && (slash = strrchr(path, '/')) && !strncmp(slash, "/mtd", 4)) {
+		if (offset)
+			*offset += cli_read_number("%s/offset", path);
+		*slash = '\0';
+	}
+	text = path ? cli_read_text("%s/onfi/%s", path, name) : NULL;
+	free(path);
+	return text;
+}
+
+static u32 onfi_number(const struct target *target, const char *name, u64 *offset)
+{
+	char *text = onfi_text(target, name, offset);
+	u32 value = text ? strtoul(text, NULL, 10) : 0;
+
+	free(text);
+	return value;
+}
+
+static u32 pick_time(struct target *target, u64 given_us, const char *attribute, u32 assumed_us)
+{
+	u32 reported_us = onfi_number(target, attribute, NULL);
+
+	if (given_us != NO_TIME)
+		return given_us;
+	target->assumed |= !reported_us;
+	return reported_us ?: assumed_us;
+}
+
+static void set_times(struct target *target, u32 spare_size, bool mlc)
+{
+	static const char *const attributes[PNFTL_OPS] = { "t_r_us", "t_prog_us", "t_bers_us" };
+	struct pnftl_chip *chip = &target->chip;
+	u32 xfer_ns = (chip->page_size + spare_size) * PNFTL_ASSUMED_CYCLE_NS;
+	int err;
+
+	for (int op = 0; op < PNFTL_OPS; op++)
+		chip->op_us[op] = pick_time(target, settings.op_us[op], attributes[op],
+					    pnftl_assumed_us(op, mlc));
+	target->xfer_us = pick_time(target, settings.xfer_us, "t_xfer_us",
+				    DIV_ROUND_UP(xfer_ns, 1000));
+	err = pnftl_check_chip(chip);
+	if (err)
+		cause_die(chip->name, err);
+}
+
+static u32 count_units(const char *option, u64 bytes, u64 unit, const char *units)
+{
+	if (bytes % unit)
+		cli_misuse("--%s: %llu bytes are not a whole number of %s of %llu bytes", option,
+			   bytes, units, unit);
+	if (bytes / unit > MAX_BLOCKS)
+		cli_misuse("--%s: %llu bytes are too many; the most is %u %s", option, bytes,
+			   MAX_BLOCKS, units);
+	return bytes / unit;
+}
+
+static void open_described(struct target *target)
+{
+	struct pnftl_chip shape = { .name = "the chip", .page_size = given.page_size };
+	u64 block_size;
+
+	if (!given.page_size || !(given.block_size || given.pages) || !(given.size || given.blocks))
+		cli_misuse("name an MTD, or describe one with --page-size, --block-size and --size");
+	if ((given.block_size && given.pages) || (given.size && given.blocks) ||
+	    (given.luns && given.lun_size))
+		cli_misuse("give only one of %s", given.luns && given.lun_size ?
+			   "--luns and --lun-size" : given.size && given.blocks ?
+			   "--size and --blocks" : "--block-size and --pages");
+	if (given.offset && !given.lun_size)
+		cli_misuse("--offset places a partition among LUNs, and so needs --lun-size");
+	if (given.page_size % PNFTL_SECTOR_SIZE)
+		cli_misuse("--page-size: %llu bytes are not whole sectors; leave out the spare area",
+			   given.page_size);
+
+	shape.block_pages = given.pages ?:
+			    count_units("block-size", given.block_size, given.page_size, "pages");
+	block_size = given.page_size * shape.block_pages;
+	shape.blocks = given.blocks ?: count_units("size", given.size, block_size, "blocks");
+	if (given.luns && shape.blocks % given.luns)
+		cli_misuse("--luns: %u blocks do not make %u equal LUNs", shape.blocks, given.luns);
+	shape.lun_blocks = count_units("lun-size", given.lun_size, block_size, "blocks") ?:
+			   shape.blocks / (given.luns ?: 1);
+	shape.lun_offset = count_units("offset", given.offset, block_size, "blocks") % shape.lun_blocks;
+
+	set_shape(target, &shape);
+	reserve_lun_ends(target, given.table_blocks == U32_MAX ? TABLE_BLOCKS : given.table_blocks);
+	set_pairing(target, settings.pairing ?: "none");
+	set_times(target, shape.page_size / 32, target->chip.lower);
+}
+
+static void open_mtd(struct target *target, const char *text, bool writable)
+{
+	struct pnftl_chip *chip = &target->chip, *mtd = &target->mtd.chip;
+	u64 offset = 0, reserved;
+
+	target->kind = TARGET_MTD;
+	cli_mtd_open(&target->mtd, text, writable);
+	set_shape(target, mtd);
+	for (u32 block = 0; block < chip->blocks; block++) {
+		int mark = mtd->ops->mark(mtd, block);
+
+		if (mark < 0)
+			cli_die("%s: cannot tell whether block %u is bad: %s", chip->name, block,
+				strerror(-mark));
+		target->marks[block] = mark;
+		cli_progress("finding bad blocks", block + 1, chip->blocks);
+	}
+
+	chip->lun_blocks = onfi_number(target, "blocks_per_lun", &offset);
+	if (chip->lun_blocks) {
+		chip->lun_offset = offset / chip->page_size / chip->block_pages % chip->lun_blocks;
+		reserve_lun_ends(target, onfi_number(target, "table_blocks", NULL));
+		return;
+	}
+
+	/* Other drivers say only how many they keep, and mostly keep the last. */
+	reserved = cli_read_number("/sys/class/mtd/mtd%d/bbt_blocks", target->mtd.number);
+	for (u32 block = chip->blocks; reserved && block--;) {
+		if (target->marks[block] == PNFTL_MARK_BAD) {
+			target->marks[block] = PNFTL_MARK_RESERVED;
+			reserved--;
+		}
+	}
+}
+
+/* The pairing that the user or the driver gives, or NULL. */
+static const char *known_pairing(const struct target *target)
+{
+	char *text = onfi_text(target, "pairing", NULL);
+	bool dist3 = text && !strcmp(text, "dist3");
+
+	free(text);
+	return settings.pairing ?: !target->mtd.mlc ? "none" : dist3 ? "dist3" : NULL;
+}
+
+void target_open_new(struct target *target, const char *text, bool writable)
+{
+	*target = (struct target) { };
+	if (!text) {
+		open_described(target);
+		return;
+	}
+	if (given.page_size || given.block_size || given.size || given.lun_size || given.offset ||
+	    given.pages || given.blocks || given.luns || given.table_blocks != U32_MAX)
+		cli_misuse("'%s' has its own geometry; name an MTD or describe one, not both", text);
+
+	open_mtd(target, text, writable);
+	if (!known_pairing(target))
+		cli_die("%s: is MLC; look up its paired pages in the datasheet, and give --pairing=dist3, dist6 or none",
+			target->chip.name);
+	set_pairing(target, known_pairing(target));
+	set_times(target, target->mtd.spare_size, target->mtd.mlc);
+}
+
+void target_open_used(struct target *target, const char *text, bool writable)
+{
+	struct pnftl_anchor_page anchor;
+	struct stat st;
+	bool file = !stat(text, &st) && S_ISREG(st.st_mode);
+
+	*target = (struct target) { };
+	if (!file && cli_mtd_find(text) >= 0) {
+		open_mtd(target, text, writable);
+		target_check_idle(target);
+		probe_chip(&target->chip, &anchor);
+	} else {
+		if (access(text, F_OK) && errno == ENOENT)
+			cli_die("%s: no such file, and no such MTD in /proc/mtd", text);
+		if (writable)
+			cli_die("%s: only an MTD can be changed, not a dump", text);
+		target->kind = TARGET_DUMP;
+		cli_dump_open(&target->dump, text);
+		probe_dump(&target->dump, &anchor);
+		target->dump.chip.blocks = le32_to_cpu(anchor.super.mtd_blocks);
+		set_shape(target, &target->dump.chip);
+	}
+
+	target->disk_id = le64_to_cpu(anchor.header.disk_id);
+	target->image = anchor.image_blocks;
+	set_pairing(target, probe_pairing(&target->chip, &anchor));
+	set_times(target, target->mtd.spare_size, target->mtd.mlc || target->chip.lower);
+}
+
+void target_check_idle(const struct target *target)
+{
+	char *user = cli_mtd_user(target->mtd.number);
+
+	if (user)
+		cli_die("%s: is in use by %s; run '%s %s' first", target->chip.name, user,
+			user[0] == 'u' ? "ubidetach -d" : "pnftl detach",
+			user[0] == 'u' ? user + strlen("ubi") : user);
+}
+
+void target_show(const struct target *target)
+{
+	const struct pnftl_chip *chip = &target->chip;
+
+	if (target->kind == TARGET_MTD) {
+		out_number("mtd_num", target->mtd.number);
+		out_text("mtd_name", target->mtd.name);
+	}
+	out_bytes("mtd_bytes", (u64)chip->blocks * chip->block_pages * chip->page_size);
+	out_number("page_size", chip->page_size);
+	out_number("block_pages", chip->block_pages);
+	out_number("blocks", chip->blocks);
+	out_text("pairing", target->pairing);
+}
+
+void target_close(struct target *target)
+{
+	if (target->kind == TARGET_MTD)
+		cli_mtd_close(&target->mtd);
+	if (target->kind == TARGET_DUMP)
+		cli_dump_close(&target->dump);
+	free((u16 *)target->chip.lower);
+	free(target->marks);
+	free(target->places);
+	free(target->erased);
+}
