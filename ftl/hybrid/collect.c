@@ -213,6 +213,6 @@ int pnftl_hybrid_gc(void *ctx)
 
 	h->collected = true;
 	h->compacted = gc.compact;
-	h->block_to_spare = pnftl_hybrid_block_to_spare(h);
+	h->block_to_spare = pnftl_hybrid_to_spare(h) > 0;
 	return err;
 }

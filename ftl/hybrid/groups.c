@@ -28,13 +28,13 @@ u32 pnftl_hybrid_group_logs(const struct hybrid_ftl *h, u32 group)
 	return logs;
 }
 
-/* Whether a log could be opened without a commit, and still leave blocks to copy into. */
-bool pnftl_hybrid_block_to_spare(const struct hybrid_ftl *h)
+/* Blocks that can be had without a commit, beyond those to copy into. May be negative. */
+int pnftl_hybrid_to_spare(const struct hybrid_ftl *h)
 {
 	const struct pnftl_media *media = &h->ftl.media;
 
-	return pnftl_media_surplus(media, PNFTL_SERVING) >
-	       (int)media->pool.count[PNFTL_BLOCK_RELEASED] + HYBRID_COPY_BLOCKS;
+	return pnftl_media_surplus(media, PNFTL_SERVING) - HYBRID_COPY_BLOCKS -
+	       (int)media->pool.count[PNFTL_BLOCK_RELEASED];
 }
 
 /* How many more pages a log can take. */

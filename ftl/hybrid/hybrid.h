@@ -131,6 +131,7 @@ enum hybrid_job {
  * @job_block: its block; NULL if that has lost its last page meanwhile
  * @weak_blocks: how many wait to be scrubbed
  * @level_cursor: the block whose wear was last looked at
+ * @wear_level: the highest that the pool's has been
  * @buf: a page
  */
 struct hybrid_ftl {
@@ -154,6 +155,7 @@ struct hybrid_ftl {
 	struct pnftl_block *job_block;
 	u32 weak_blocks;
 	u32 level_cursor;
+	u32 wear_level;
 	u8 *buf;
 };
 
@@ -259,7 +261,7 @@ int pnftl_hybrid_patrol(struct pnftl_ftl *ftl, u32 block, u32 page);
 /* groups.c */
 struct hybrid_log *pnftl_hybrid_open_log(const struct hybrid_ftl *h, u32 group);
 u32 pnftl_hybrid_group_logs(const struct hybrid_ftl *h, u32 group);
-bool pnftl_hybrid_block_to_spare(const struct hybrid_ftl *h);
+int pnftl_hybrid_to_spare(const struct hybrid_ftl *h);
 u32 pnftl_hybrid_log_pages(const struct hybrid_ftl *h, const struct hybrid_log *log);
 void pnftl_hybrid_advance(struct hybrid_ftl *h, struct hybrid_log *log);
 int pnftl_hybrid_take(struct hybrid_ftl *h, bool worn, u32 *place);

@@ -60,7 +60,9 @@ static struct pnftl_block *find_cold(struct hybrid_ftl *h)
 	struct pnftl_pool *pool = &h->ftl.media.pool;
 	struct pnftl_block *block = &pool->blocks[h->level_cursor];
 
-	if (block->erases + pool->wear_threshold < pool->wear_level && movable(h, block))
+	/* Each move frees a young block, which must not put off the next one. */
+	h->wear_level = max(h->wear_level, pool->wear_level);
+	if (block->erases + pool->wear_threshold < h->wear_level && movable(h, block))
 		return block;
 	h->level_cursor = (h->level_cursor + 1) % pool->layout->blocks;
 	return NULL;
@@ -74,15 +76,24 @@ static bool metablock_due(const struct pnftl_log *log)
 	return pages && pages <= HYBRID_META_LEAD && !log->blank;
 }
 
+static void choose_cold(struct hybrid_ftl *h)
+{
+	h->job = metablock_due(&h->ftl.media.log) ? HYBRID_LEVEL_META : HYBRID_LEVEL;
+	h->job_block = find_cold(h);
+}
+
 /* Decide which block the next plan may move. */
 void pnftl_hybrid_choose_job(struct hybrid_ftl *h, enum pnftl_mode mode)
 {
 	h->job = HYBRID_SCRUB;
-	h->job_block = mode == PNFTL_RECOVERING ? find_evacuee(h) : find_weak(h);
-	if (!h->job_block && mode != PNFTL_RECOVERING) {
-		h->job = metablock_due(&h->ftl.media.log) ? HYBRID_LEVEL_META : HYBRID_LEVEL;
-		h->job_block = find_cold(h);
-	}
+	if (mode == PNFTL_RECOVERING)
+		h->job_block = find_evacuee(h);
+	else if (pnftl_hybrid_to_spare(h) < 0)
+		h->job_block = NULL;
+	else if (h->weak_blocks)
+		h->job_block = find_weak(h);
+	else
+		choose_cold(h);
 	if (!h->job_block)
 		h->job = HYBRID_NO_JOB;
 }

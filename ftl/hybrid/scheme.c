@@ -60,7 +60,8 @@ static int hybrid_prepare(struct pnftl_ftl *ftl, enum pnftl_mode mode)
 	struct hybrid_ftl *h = to_hybrid(ftl);
 
 	if (mode != PNFTL_RECOVERING) {
-		if (pnftl_hybrid_block_to_spare(h))
+		/* This borrows the job's block until the next commit. */
+		if (pnftl_hybrid_to_spare(h) >= 0)
 			pnftl_pool_level_spares(&media->pool);
 	} else if (!limit_logs(h)) {
 		return -ENOSPC;
@@ -72,7 +73,7 @@ static int hybrid_prepare(struct pnftl_ftl *ftl, enum pnftl_mode mode)
 	h->collected = false;
 	h->compacted = false;
 	pnftl_hybrid_choose_job(h, mode);
-	h->block_to_spare = pnftl_hybrid_block_to_spare(h);
+	h->block_to_spare = pnftl_hybrid_to_spare(h) > 0;
 	return 0;
 }
 
