@@ -114,6 +114,10 @@ void pnftl_media_count(struct pnftl_media *media, enum pnftl_mode mode,
 	u32 staged = mode == PNFTL_RECOVERING ? log->group.count : log->group.limit;
 	u32 *tokens = marking->tokens;
 
+	/* Replacing a head that was a spare frees nothing, yet adds to the log's credit. */
+	if (log->broken && pool->blocks[log->chain[log->length - 1]].reclassed)
+		free--;
+
 	/* A former spare is freed only by a record that has room to say so. */
 	if (pool->reclassed > media->layout.block_deltas)
 		released -= min_t(u32, released, pool->reclassed);
