@@ -44,6 +44,7 @@ lists_are_read_however_they_are_saved() {
 	gives_the_usual 'counter:2M\rcalib:1536k\rlog:4M@4M\r\x1a'
 	gives_the_usual '; ini\n\tcounter : 2 MiB\n"calib":\xc2\xa0"1536 KiB" // c\nlog: 4M @ 4M ,\n'
 	gives_the_usual 'log:4M@4M counter : 2 MiB calib:01572864'
+	gives_the_usual 'counter:2M\ncalib:1536k\nlog: "4M@4M"'
 	gives_the_usual 'counter:2M, calib:1536k; log:4M@4M'
 	for encoding in UTF-16LE UTF-16BE; do
 		table "\xef\xbb\xbf$clean"
@@ -51,6 +52,7 @@ lists_are_read_however_they_are_saved() {
 			= "$PARTS"
 	done
 	expect operands "$(mtdparts counter:2M calib:1536k,log:4M@4M)" = "$PARTS"
+	expect "an operand of lines" "$(mtdparts $'counter:2M # c\ncalib:1536k\nlog:4M@4M')" = "$PARTS"
 }
 
 xml_is_read_however_it_is_saved() {
@@ -78,6 +80,7 @@ errors_name_the_line() {
 	refuses 'mtd3:2M' "line 1: the name 'mtd3' would be taken for"
 	refuses 'a:2M\ncaf\xe9:2M' "line 2: a name has a control character, or is not UTF-8"
 	refuses 'a:2M\n\0' "line 2: not text"
+	refuses '\e[32ma:2M' "line 1: has the control character 0x1b"
 	refuses 'a:2000000' "give 1920KiB or 2MiB"
 	refuses 'a:2M@1000' "line 1: 'a' does not start at an erase block"
 	refuses 'a:60M\nb:8M' "line 2: 'b' does not fit"

@@ -1,12 +1,15 @@
 # SPDX-License-Identifier: GPL-2.0
 # libflashvol on the simulated cell array, under ASan and UBSan.
 
-FLAGS = $(SANITIZE) -pthread -I$(TOP)/tools -I$(TOP)/tools/libflashvol
+FLAGS = $(SANITIZE)
 
 .PHONY: run soak
 run soak:
 
 include ../lib/host.mk
+
+COMPILE += -I$(TOP)/tools -I$(TOP)/tools/libflashvol
+LINK += -pthread
 
 # subject.c opens volumes in place of open.c, and check.c hears the core's log.
 LIBRARY := $(addprefix tools/libflashvol/,error.c io.c nand.c nand_find.c scheme.c volume.c \

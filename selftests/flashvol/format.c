@@ -193,7 +193,7 @@ TEST(any_one_page_of_metadata_can_be_lost)
 	CHECK_GT(tried, 8);
 }
 
-TEST(data_that_looks_like_an_anchor_is_only_data)
+TEST(data_that_looks_like_metadata_is_only_data)
 {
 	static u8 anchors[16][512], back[16][512];
 	u32 block = 0;
@@ -205,6 +205,7 @@ TEST(data_that_looks_like_an_anchor_is_only_data)
 		block++;
 	for (u32 page = 0; page < tiny.pages; page++)
 		memcpy(anchors[page], chip_peek(&chip, block * tiny.pages), 512);
+	memcpy(anchors[9], PNFTL_RECORD_MAGIC, PNFTL_MAGIC_BYTES);
 
 	new_chip(&tiny, 1);
 	reopen(0);
@@ -212,6 +213,8 @@ TEST(data_that_looks_like_an_anchor_is_only_data)
 	reopen(FLASHVOL_EXISTING);
 	OK(flashvol_read(vol, 0, back, sizeof(back)));
 	CHECK(!memcmp(anchors, back, sizeof(back)));
+	for (u32 page = 0; page < chip_pages(&chip); page++)
+		CHECK(!chip_peek(&chip, page) || memcmp(chip_peek(&chip, page), anchors[9], 512));
 }
 
 /* A failed block, an erased unit, a gap, a partial page, an escape, and no clean stop. */

@@ -146,7 +146,8 @@ TEST(a_chip_whose_every_read_is_weak_is_not_worn_out_by_reads)
 	start();
 	fill_all(1);
 	chip.always_weak = true;
-	expect(0, units * unit_size, 1);
+	for (int i = 0; i < 2; i++)
+		expect(0, units * unit_size, 1);
 	changes = chip_changes(&chip);
 	for (int i = 0; i < 20; i++)
 		expect(0, units * unit_size, 1);

@@ -123,30 +123,32 @@ circular_log_survives_cuts() {
 
 # Prints one letter for each sector, and fails if one is not all of a piece.
 sector_letters() {
-	flashvol read --modify "$VOLUME" 0 64k | fold -b -w 512 | awk '
+	flashvol read --modify "$VOLUME" 0 128k | fold -b -w 512 | awk '
 		{ c = substr($0, 1, 1); if (gsub(c, "") != 512) exit 1; printf "%s", c }'
 }
 
 modify_is_atomic_for_each_sector() {
 	local round letters=({a..z} {A..Z}) old new now mixed=0 i
 
-	on_pnftl_partition
-	head -c 64k /dev/zero | tr '\0' 0 | flashvol modify "$VOLUME" 0
+	on_pnftl_disk
+	head -c 128k /dev/zero | tr '\0' 0 | flashvol modify "$VOLUME" 0
 	old=$(sector_letters)
 	for ((round = 0; round < ROUNDS; round++)); do
 		new=${letters[round % 52]}
-		head -c 64k /dev/zero | tr '\0' "$new" >"$WORK/new"
-		inject cut $((RANDOM % 32 + 1))
+		head -c 128k /dev/zero | tr '\0' "$new" >"$WORK/new"
+		# Late among its 64 pages, when the disk has had to commit some of them.
+		inject cut $((RANDOM % 14 + 50))
 		expect_failure flashvol modify "$VOLUME" 0 "$WORK/new"
 		recover
 		now=$(sector_letters)
-		for ((i = 0; i < 128; i++)); do
+		for ((i = 0; i < 256; i++)); do
 			[[ ${now:i:1} == ["$new${old:i:1}"] ]] || fail "sector $i: $old became $now"
 		done
 		[[ $now == "$old" ]] || mixed=$((mixed + 1))
 		old=$now
 	done
 	echo "$ROUNDS cuts, of which $mixed left some of the new sectors"
+	expect "the number of those" "$mixed" -gt 0
 }
 
 commands_work() {

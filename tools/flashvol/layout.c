@@ -93,7 +93,7 @@ static void read_tables(struct table *table, char **operands)
 
 		snprintf(where, sizeof(where), "operand %d", i + 1);
 		if (strchr(operands[i], ':') && access(operands[i], F_OK))
-			table_parse_line(table, where, operands[i]);
+			table_parse_operand(table, where, operands[i]);
 		else
 			table_read(table, operands[i]);
 	}

@@ -122,6 +122,7 @@ static void parse_entries(struct table *table, const char *where, char *text)
 			cli_die("%s: '%s' is not NAME:SIZE or NAME:SIZE@OFFSET%s", where, name,
 				isdigit((u8)*name) ? "; write numbers without commas" : "");
 		text = cut_next_entry(size);
+		size = trim(size);
 		offset = size;
 		strsep(&offset, "@");
 		if (strchr(size, ':'))
@@ -131,7 +132,7 @@ static void parse_entries(struct table *table, const char *where, char *text)
 	}
 }
 
-void table_parse_line(struct table *table, const char *where, char *line)
+static void parse_line(struct table *table, const char *where, char *line)
 {
 	char *found;
 
@@ -149,6 +150,9 @@ void table_parse_line(struct table *table, const char *where, char *line)
 	if (line[strspn(line, BLANKS)] == ';')
 		return;
 
+	for (const char *c = line; *c; c++)
+		if (iscntrl((u8)*c) && !strchr(BLANKS, *c))
+			cli_die("%s: has the control character %#04x; remove it", where, *c);
 	while (line)
 		parse_entries(table, where, strsep(&line, ",;"));
 }
@@ -202,9 +206,15 @@ static void parse_list(struct table *table, const char *path, char *text)
 	for (unsigned long line = 1; text; line++) {
 		char *where = cli_format("%s: line %lu", path, line);
 
-		table_parse_line(table, where, next_line(&text));
+		parse_line(table, where, next_line(&text));
 		free(where);
 	}
+}
+
+void table_parse_operand(struct table *table, const char *where, char *text)
+{
+	while (text)
+		parse_line(table, where, next_line(&text));
 }
 
 void table_read(struct table *table, const char *path)

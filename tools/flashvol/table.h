@@ -55,8 +55,8 @@ struct target {
 /* table.c. @size and @offset are as typed, and the latter may be NULL. */
 void table_add(struct table *table, const char *where, const char *name, const char *size,
 	       const char *offset);
-/* One line of a list, which is changed. */
-void table_parse_line(struct table *table, const char *where, char *line);
+/* @text is a list, and is changed. */
+void table_parse_operand(struct table *table, const char *where, char *text);
 void table_read(struct table *table, const char *path);
 
 /* xml.c. @text starts in line @first_line of its file; @utf8: whatever it declares. */

@@ -16,8 +16,6 @@
 #define EXTRA_RESERVE	2
 /* A page is given up only after so many reads. */
 #define READ_TRIES	3
-/* Weak reads that pass after a scrub, so that a chip whose every read is weak is spared. */
-#define SCRUB_GRACE	10000
 
 enum {
 	FV_P_BLANK = PNFTL_MEDIA_PLACES,	/* an erased block that no unit has */
@@ -155,9 +153,7 @@ static int fire_read(void *ctx)
 	err = fetch(v, unit, page);
 	if (err && err != -EUCLEAN)
 		return err;
-	if (err && block_of(v, unit)->grace)
-		block_of(v, unit)->grace--;
-	else if (err)
+	if (err && !pnftl_block_use_grace(block_of(v, unit)))
 		v->due = unit;
 
 	memcpy(data, v->buf, size);
@@ -184,7 +180,7 @@ static int fire_write(void *ctx)
 	int err;
 
 	memcpy(v->buf, v->ftl.rq->data, size);
-	if (!memcmp(v->buf, PNFTL_ANCHOR_MAGIC, PNFTL_MAGIC_BYTES)) {
+	if (pnftl_looks_like_meta(v->buf)) {
 		v->buf[0] ^= 0xff;
 		entry |= FV_PAGE_ESCAPED;
 	}
@@ -270,7 +266,8 @@ static int rehouse(struct volume *v, u32 unit)
 
 	block->valid = 1;
 	block->stamp = unit;
-	block->grace = v->due == unit && !v->cold ? SCRUB_GRACE : 0;
+	if (v->due == unit && !v->cold)
+		pnftl_block_pass_grace(&v->ftl.media.pool, block_of(v, unit), block);
 	release(v, unit);
 	set_entry(v, unit_index(v, unit), pnftl_block_nr(&v->ftl.media.pool, block) + 1);
 	return 0;

@@ -28,8 +28,7 @@ enum fv_pairing {
  * plus one, and then an entry for each of its write units. Zero means erased.
  *
  * WRITTEN: the page has been programmed
- * ESCAPED: the data starts with the anchor magic, so its first byte is stored
- *	inverted
+ * ESCAPED: the data starts with either magic, so its first byte is stored inverted
  * CRC: CRC-32 of the page as stored
  */
 #define FV_PAGE_WRITTEN		0x1U
