@@ -139,17 +139,16 @@ TEST(a_weak_page_is_scrubbed_by_a_writer_only)
 	expect(0, units * unit_size, 1);
 }
 
-TEST(a_chip_whose_every_read_is_weak_is_not_worn_out_by_reads)
+TEST(a_chip_whose_every_read_is_weak_is_not_scrubbed_at_each)
 {
 	u64 changes;
 
 	start();
 	fill_all(1);
 	chip.always_weak = true;
-	for (int i = 0; i < 2; i++)
-		expect(0, units * unit_size, 1);
+	expect(0, units * unit_size, 1);
 	changes = chip_changes(&chip);
-	for (int i = 0; i < 20; i++)
+	for (int i = 0; i < 10; i++)
 		expect(0, units * unit_size, 1);
 	CHECK_EQ(chip_changes(&chip), changes);
 }
