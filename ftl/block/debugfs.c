@@ -9,7 +9,7 @@
 #include <linux/sort.h>
 
 #include "../lane/state.h"
-#include "../petri/dot.h"
+#include "../petri/pnml.h"
 #include "debugfs.h"
 #include "status.h"
 
@@ -154,6 +154,17 @@ static int net_show(struct seq_file *m, void *unused)
 }
 DEFINE_SHOW_ATTRIBUTE(net);
 
+static int pnml_show(struct seq_file *m, void *unused)
+{
+	struct pnftl_dev *dev = m->private;
+	struct petri_marking marking;
+
+	take_marking(dev->workers, &marking);
+	petri_pnml(pnftl_lane_net(dev->workers->lane), &marking, NULL, print_to_file, m);
+	return 0;
+}
+DEFINE_SHOW_ATTRIBUTE(pnml);
+
 struct lane_report {
 	struct pnftl_worker *worker;
 	struct pnftl_report report;
@@ -220,6 +231,7 @@ void pnftl_debugfs_add(struct pnftl_dev *dev)
 	debugfs_create_file("histogram", 0400, dev->debugfs, dev, &histogram_fops);
 	debugfs_create_file("marking", 0400, dev->debugfs, dev, &marking_fops);
 	debugfs_create_file("net.dot", 0400, dev->debugfs, dev, &net_fops);
+	debugfs_create_file("net.pnml", 0400, dev->debugfs, dev, &pnml_fops);
 	debugfs_create_file("recent", 0400, dev->debugfs, dev, &recent_fops);
 	debugfs_create_file("wear", 0400, dev->debugfs, dev, &wear_fops);
 }

@@ -23,14 +23,11 @@
 /* Blocks that were used while an image was made, and are passed over for younger ones. */
 #define IMAGE_SLACK		8
 
-/* Commits of a write besides those of gc: makeInactive, a job, and the log's upkeep. */
-#define OTHER_COMMITS		3
-
 /* An offset has 16 bits, and one new metablock must be enough for any request. */
 static u32 most_group_blocks(const struct pnftl_flash *flash)
 {
 	return min((U16_MAX + 1) / flash->chip->block_pages,
-		   flash->safe_pages - OTHER_COMMITS - HYBRID_META_LEAD);
+		   flash->safe_pages - HYBRID_OTHER_COMMITS - HYBRID_META_LEAD);
 }
 
 static void measure(const struct pnftl_layout *layout, const struct pnftl_flash *flash,
@@ -126,7 +123,7 @@ void pnftl_hybrid_guarantee(const struct hybrid_shape *shape, const struct pnftl
 	const u32 meta_programs = PNFTL_ANCHOR_START + 2, meta_erases = 2;
 	u32 copies = min(shape->group_blocks, shape->blocks) + 1, pages = shape->pages;
 	u32 reads = copies * pages + 1;
-	u32 programs = copies * (pages + 1) + meta_programs + OTHER_COMMITS;
+	u32 programs = copies * (pages + 1) + meta_programs + HYBRID_OTHER_COMMITS;
 	u32 erases = copies + meta_erases + 1;
 
 	design->write_us = chip_us(flash, reads, programs, erases);
@@ -136,7 +133,7 @@ void pnftl_hybrid_guarantee(const struct hybrid_shape *shape, const struct pnftl
 	 * and the anchor and the metablock are replaced, and then once more when full.
 	 */
 	design->fault_us = chip_us(flash, 2 * reads + 3 * pages + PNFTL_ANCHOR_START,
-				   2 * (programs + pages + meta_programs + OTHER_COMMITS),
+				   2 * (programs + pages + meta_programs + HYBRID_OTHER_COMMITS),
 				   2 * (erases + meta_erases) + 1);
 }
 

@@ -11,6 +11,9 @@
 /* The most entries that a write changes: three of its log, two of its old one, two of its block. */
 #define HYBRID_WRITE_CHANGES	7
 
+/* Commits of a write besides those of gc: makeInactive, a job, and the log's upkeep. */
+#define HYBRID_OTHER_COMMITS	3
+
 /* A write leaves so many metapages, so that the flush after it is one program. */
 #define HYBRID_META_LEAD	2
 

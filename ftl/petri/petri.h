@@ -15,7 +15,7 @@
 
 #define PETRI_MAX_PLACES	32
 #define PETRI_MAX_TRANSITIONS	24
-#define PETRI_MAX_ARCS		4	/* into a transition, and out of it */
+#define PETRI_MAX_ARCS		10	/* into a transition, and out of it */
 #define PETRI_MAX_VARS		24
 #define PETRI_COSTS		3	/* the owner gives them their meaning */
 

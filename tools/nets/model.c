@@ -1,0 +1,291 @@
+// SPDX-License-Identifier: GPL-2.0
+/* See model.h. */
+
+#include <linux/kernel.h>
+#include <linux/string.h>
+
+#include "model.h"
+
+/* Start from a copy of @net. */
+void petri_draft(struct petri_draft *draft, const struct petri_net *net)
+{
+	memset(draft, 0, sizeof(*draft));
+	draft->net = *net;
+	draft->net.places = draft->places;
+	draft->net.transitions = draft->transitions;
+	for (unsigned int p = 0; p < net->nr_places; p++)
+		draft->places[p] = net->places[p];
+	for (unsigned int t = 0; t < net->nr_transitions; t++) {
+		draft->transitions[t] = net->transitions[t];
+		draft->members[t] = BIT(t);
+	}
+}
+
+int petri_find_place(const struct petri_net *net, const char *name)
+{
+	int p = net->nr_places;
+
+	while (p-- && strcmp(net->places[p].name, name))
+		;
+	return p;
+}
+
+int petri_find_transition(const struct petri_net *net, const char *name)
+{
+	int t = net->nr_transitions;
+
+	while (t-- && strcmp(net->transitions[t].name, name))
+		;
+	return t;
+}
+
+int petri_find_var(const struct petri_net *net, const char *name)
+{
+	int v = net->nr_vars;
+
+	while (v-- && strcmp(net->vars[v], name))
+		;
+	return v;
+}
+
+static const char *coin(struct petri_draft *draft, const char *first, const char *second)
+{
+	char name[PETRI_NAME_CHARS];
+
+	snprintf(name, sizeof(name), "%.23s_%.23s", first, second);
+	return memcpy(draft->names[draft->nr_names++ % ARRAY_SIZE(draft->names)], name,
+		      sizeof(name));
+}
+
+/* Returns its number, or -1. */
+static int add_place(struct petri_draft *draft, const char *first, const char *second)
+{
+	if (draft->net.nr_places == PETRI_MAX_PLACES)
+		return -1;
+	draft->places[draft->net.nr_places] = (struct petri_place) { coin(draft, first, second) };
+	return draft->net.nr_places++;
+}
+
+/* One that costs nothing; or NULL. */
+static struct petri_transition *add_null(struct petri_draft *draft, const char *verb,
+					 unsigned int place)
+{
+	struct petri_transition *t = &draft->transitions[draft->net.nr_transitions];
+
+	if (draft->net.nr_transitions == PETRI_MAX_TRANSITIONS)
+		return NULL;
+	*t = (struct petri_transition) { coin(draft, verb, draft->places[place].name) };
+	draft->members[draft->net.nr_transitions++] = 0;
+	return t;
+}
+
+static struct petri_arc *find_arc(struct petri_arc *list, unsigned int place)
+{
+	for (int i = 0; i < PETRI_MAX_ARCS && list[i].weight.n; i++)
+		if (list[i].place == place)
+			return &list[i];
+	return NULL;
+}
+
+/* Or make an arc that is there heavier. */
+static bool add_arc(struct petri_arc *list, int place, struct petri_amount weight)
+{
+	int i = 0;
+
+	while (i < PETRI_MAX_ARCS && list[i].weight.n && list[i].place != place)
+		i++;
+	if (place < 0 || i == PETRI_MAX_ARCS || weight.var || list[i].weight.var)
+		return false;
+	list[i].place = place;
+	list[i].weight.n += weight.n;
+	return true;
+}
+
+/* @arc may be NULL. */
+static void remove_arc(struct petri_arc *list, struct petri_arc *arc)
+{
+	if (!arc)
+		return;
+	memmove(arc, arc + 1, (list + PETRI_MAX_ARCS - 1 - arc) * sizeof(*arc));
+	list[PETRI_MAX_ARCS - 1] = (struct petri_arc) { 0 };
+}
+
+static bool split(struct petri_draft *draft, unsigned int place, unsigned long producers)
+{
+	struct petri_transition *gather = add_null(draft, "gather", place);
+	unsigned int t;
+
+	for_each_set_bit(t, &producers, PETRI_MAX_TRANSITIONS) {
+		struct petri_arc *arc = find_arc(draft->transitions[t].out, place);
+		int own = add_place(draft, draft->places[place].name, draft->transitions[t].name);
+
+		if (!gather || !add_arc(gather->in, own, arc->weight) ||
+		    !add_arc(gather->out, place, arc->weight))
+			return false;
+		arc->place = own;
+	}
+	return true;
+}
+
+/*
+ * Give each producer of a shared place one of its own, and gather those with a
+ * null transition. So all of them fire when any is needed, and the tokens that are
+ * left over serve later requests. The paper has only weights of 1; others are kept.
+ */
+bool petri_impose_r1(struct petri_draft *draft)
+{
+	for (unsigned int place = draft->net.nr_places; place--;) {
+		unsigned long producers = 0;
+
+		for (unsigned int t = 0; t < draft->net.nr_transitions; t++)
+			producers |= find_arc(draft->transitions[t].out, place) ? BIT(t) : 0;
+		if (hweight_long(producers) > 1 && !split(draft, place, producers))
+			return false;
+	}
+	return true;
+}
+
+/*
+ * Give each transition a limiter, which a null transition marks once for each
+ * request. That takes the request's token, so no other needs to.
+ */
+bool petri_impose_r2(struct petri_draft *draft, unsigned int arrival)
+{
+	const struct petri_amount one = PETRI_N(1);
+	struct petri_transition *admit = add_null(draft, "admit", arrival);
+
+	if (!admit)
+		return false;
+
+	for (struct petri_transition *t = draft->transitions; t < admit; t++) {
+		int limiter = add_place(draft, "may", t->name);
+
+		remove_arc(t->in, find_arc(t->in, arrival));
+		if (!add_arc(t->in, limiter, one) || !add_arc(admit->out, limiter, one))
+			return false;
+	}
+	return add_arc(admit->in, arrival, one);
+}
+
+static bool absorb(struct petri_transition *sum, const struct petri_transition *t)
+{
+	const struct petri_arc *arc;
+
+	petri_for_each_arc(arc, t->in)
+		if (!add_arc(sum->in, arc->place, arc->weight))
+			return false;
+	petri_for_each_arc(arc, t->out)
+		if (!add_arc(sum->out, arc->place, arc->weight))
+			return false;
+	for (int c = 0; c < PETRI_COSTS; c++) {
+		if (t->cost[c].var)
+			return false;
+		sum->cost[c].n += t->cost[c].n;
+	}
+	return true;
+}
+
+/* What one member makes and another takes no longer shows. */
+static void cancel(struct petri_transition *sum, unsigned int place)
+{
+	struct petri_arc *in = find_arc(sum->in, place), *out = find_arc(sum->out, place);
+	u16 both = in && out ? min(in->weight.n, out->weight.n) : 0;
+
+	if (!both)
+		return;
+	in->weight.n -= both;
+	out->weight.n -= both;
+	remove_arc(sum->in, in->weight.n ? NULL : in);
+	remove_arc(sum->out, out->weight.n ? NULL : out);
+}
+
+static void renumber(struct petri_arc *list, unsigned int removed)
+{
+	for (int i = 0; i < PETRI_MAX_ARCS; i++)
+		list[i].place -= list[i].place > removed;
+}
+
+/* Remove a place if it is neither taken from, nor a goal. */
+static void prune(struct petri_draft *draft, unsigned int place)
+{
+	struct petri_transition *end = draft->transitions + draft->net.nr_transitions, *t;
+
+	for (t = draft->transitions; t < end; t++)
+		if (find_arc(t->in, place) || draft->places[place].terminal)
+			return;
+
+	for (t = draft->transitions; t < end; t++) {
+		remove_arc(t->out, find_arc(t->out, place));
+		renumber(t->in, place);
+		renumber(t->out, place);
+	}
+	memmove(&draft->places[place], &draft->places[place + 1],
+		(--draft->net.nr_places - place) * sizeof(*draft->places));
+}
+
+/*
+ * Fuse transitions into one, which costs their sum, and drop the places between.
+ * It becomes the last. No path may leave the set and come back to it.
+ */
+bool petri_fuse(struct petri_draft *draft, unsigned long transitions, const char *name)
+{
+	struct petri_transition sum = { name };
+	unsigned long members = 0;
+	unsigned int kept = 0;
+
+	for (unsigned int t = 0; t < draft->net.nr_transitions; t++) {
+		if (!(transitions & BIT(t))) {
+			draft->transitions[kept] = draft->transitions[t];
+			draft->members[kept++] = draft->members[t];
+		} else if (absorb(&sum, &draft->transitions[t])) {
+			members |= draft->members[t];
+		} else {
+			return false;
+		}
+	}
+	if (kept == draft->net.nr_transitions)
+		return false;
+
+	draft->transitions[kept] = sum;
+	draft->members[kept] = members;
+	draft->net.nr_transitions = kept + 1;
+	for (unsigned int place = draft->net.nr_places; place--;) {
+		cancel(&draft->transitions[kept], place);
+		prune(draft, place);
+	}
+	return true;
+}
+
+/**
+ * petri_feasible() - check that every arrival marking has a sequence to a goal
+ * @graph: a net that obeys R1 and has no cycle
+ * @least: the tokens that every arrival marking has
+ * @low: the least value of each variable
+ * @high: and the greatest
+ * @goal: the place
+ *
+ * No search is needed. A sequence that can fire from one marking can fire from any
+ * larger one, and derivation finds a sequence if there is one; so only @least has
+ * to be tried. Weights are linear in the variables, so only their extremes do.
+ *
+ * Return: the verdict.
+ */
+bool petri_feasible(const struct petri_graph *graph, const struct petri_marking *least,
+		    const struct petri_vars *low, const struct petri_vars *high, unsigned int goal)
+{
+	unsigned long varying = 0, corner = 0;
+	struct petri_sequence sequence;
+	struct petri_vars vars;
+
+	for (unsigned int v = 1; v < graph->net->nr_vars; v++)
+		varying |= low->value[v] != high->value[v] ? BIT(v) : 0;
+
+	do {
+		for (unsigned int v = 0; v < PETRI_MAX_VARS; v++)
+			vars.value[v] = (corner & BIT(v) ? high : low)->value[v];
+		if (!petri_derive(graph, least, &vars, goal, &sequence))
+			return false;
+		corner = (corner - varying) & varying;
+	} while (corner);
+	return true;
+}

@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Every net of the project, and what its owner keeps true whenever a request arrives. */
+#ifndef NETS_SHIPPED_H
+#define NETS_SHIPPED_H
+
+#include <stdio.h>
+
+#include "model.h"
+
+/**
+ * struct shipped - a net, in one of the cases that its owner can be in
+ * @draft: the net
+ * @when: names the case; NULL for the first or only one
+ * @least: the reserves, and the tokens that call for each goal
+ * @low: the least value of each variable that is a weight
+ * @high: and the greatest
+ */
+struct shipped {
+	struct petri_draft draft;
+	const char *when;
+	struct petri_marking least;
+	struct petri_vars low;
+	struct petri_vars high;
+};
+
+/* Returns false if there are no more than @index. */
+bool shipped_net(unsigned int index, struct shipped *shipped);
+
+/* NULL if the net is sound and every goal can be reached; otherwise what is wrong. */
+const char *shipped_flaw(const struct shipped *shipped);
+
+void shipped_dot(const struct shipped *shipped, FILE *file);
+void shipped_pnml(const struct shipped *shipped, FILE *file);
+void shipped_reductions(FILE *file);
+
+#endif
