@@ -15,7 +15,7 @@ cd "$(dirname "$0")/../.." || exit
 
 TREE=$(mktemp -d) || exit
 trap 'rm -rf "$TREE"' EXIT
-declare -A file old new check
+declare -A file edits check
 
 read_list() {
 	local key value name
@@ -24,19 +24,21 @@ read_list() {
 		case $key in
 		safeguard:) name=$value && names+=("$name") ;;
 		in:) file[$name]=$value ;;
-		-) old[$name]=$value ;;
-		+) new[$name]=$value ;;
+		- | +) edits[$name]+=$value$'\n' ;;
 		test:) check[$name]=$value ;;
 		esac
 	done <selftests/build/safeguards.txt
 }
 
 mutate() {
-	local text
+	local text old new
 
 	text=$(<"${file[$1]}")
-	[[ $text == *"${old[$1]}"* ]] || fail "${file[$1]} no longer has: ${old[$1]}"
-	printf '%s\n' "${text/"${old[$1]}"/"${new[$1]}"}"
+	while read -r old && read -r new; do
+		[[ $text == *"$old"* ]] || fail "${file[$1]} no longer has: $old"
+		text=${text/"$old"/"$new"}
+	done <<<"${edits[$1]}"
+	printf '%s\n' "$text"
 }
 
 every_safeguard_is_still_in_the_source() {
@@ -51,24 +53,26 @@ a_test_fails_without() {
 	local directory cases
 
 	read -r directory cases <<<"${check[$1]}"
-	mutate "$1" >"$TREE/${file[$1]}"
-	echo "${file[$1]}" >"$TREE/mutated"
-	env -u MAKEFLAGS make -s -C "$TREE/selftests/$directory" FLAGS=-O1 WARNINGS=-w \
+	cp "${file[$1]}" "$WORK/original"
+	ln -s "$PWD/${file[$1]}" "$WORK/mutant"
+	mutate "$1" >"$WORK/text"
+	cp "$WORK/text" "$WORK/mutant"
+	env -u MAKEFLAGS make -s -C "selftests/$directory" FLAGS=-O1 WARNINGS=-w \
 		O="../../build/$directory" "../../build/$directory/tests"
 	# A fixed seed, since a fault need not show under every one.
-	CASES=$cases SEED=1 "$TREE/build/$directory/tests" 2>&1 | sed "/^not ok/q" >"$WORK/output" || :
+	CASES=$cases SEED=1 "build/$directory/tests" 2>&1 | sed "/^not ok/q" >"$WORK/output" || :
 	grep -q '^not ok' "$WORK/output" || fail "$(<"$WORK/output")"
 }
 
 teardown() {
-	[[ ! -e $TREE/mutated ]] || cp "$(<"$TREE/mutated")" "$TREE/$(<"$TREE/mutated")"
+	[[ ! -e $WORK/mutant ]] || cp "$WORK/original" "$WORK/mutant"
 }
 
 names=()
 read_list
 add_case every_safeguard_is_still_in_the_source
 if [[ ${SUITE-} == soak ]]; then
-	cp -r ftl drivers selftests tools "$TREE"
+	cp -r ftl drivers selftests tools "$TREE" && cd "$TREE" || exit
 	for name in "${names[@]}"; do
 		add_case a_test_fails_without "$name"
 	done

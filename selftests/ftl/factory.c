@@ -4,7 +4,6 @@
 #include <linux/err.h>
 #include <linux/slab.h>
 
-#include "ftl/disk/factory.h"
 #include "ktap.h"
 #include "rig.h"
 
@@ -46,32 +45,10 @@ static void make_images(struct factory *f, const struct geometry *geometry, u32 
 	CHECK_EQ(pnftl_factory_finish(rig->disk, f->images), 0);
 }
 
-/* Erases only what it writes, and stops at the lane's end. */
-static void program_lane(struct factory *f, struct rig *rig, unsigned int lane)
-{
-	const struct pnftl_image *image = &f->images[lane];
-	struct pnftl_chip *chip = &rig->chip.pnftl;
-	u32 block = 0;
-	u8 buf[PNFTL_MAX_PAGE_SIZE];
-
-	for (u32 to = image->first_block;
-	     block < image->blocks && to < image->first_block + image->lane_blocks; to++) {
-		if (rig->chip.marks[to] != PNFTL_MARK_GOOD)
-			continue;
-		CHECK_EQ(chip->ops->erase(chip, to), 0);
-		for (u32 page = 0; page < chip->block_pages; page++) {
-			CHECK_EQ(pnftl_factory_read(f->scratch.disk, f->images, lane, block, page,
-						    buf), 0);
-			CHECK_EQ(chip->ops->program(chip, to, page, buf), 0);
-		}
-		block++;
-	}
-}
-
 static void program(struct factory *f, struct rig *rig)
 {
 	for (unsigned int lane = 0; lane < pnftl_disk_lanes(f->scratch.disk); lane++)
-		program_lane(f, rig, lane);
+		rig_program_image(rig, f->scratch.disk, f->images, lane);
 
 	rig_forget(rig);
 	rig->sectors = f->scratch.sectors;
@@ -239,7 +216,7 @@ SCHEME_TEST(a_new_image_beside_a_used_lane_is_refused)
 		program(&f, &rig);
 		use(&rig);
 		rig_detach(&rig);
-		program_lane(&f, &rig, lane);
+		rig_program_image(&rig, f.scratch.disk, f.images, lane);
 		rig_check_refused(&rig, -EUCLEAN, "write the images of all lanes");
 		rig_exit(&rig);
 	}

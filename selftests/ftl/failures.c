@@ -91,9 +91,11 @@ SCHEME_TEST(the_whole_reserve_can_fail_in_a_row_at_any_point_of_an_attach)
 /* Flushes each write, so that the model knows what must be there. */
 static void write_until_refused(struct rig *rig, u32 fail_every)
 {
-	for (u32 i = 1; !rig_write_page(rig, rnd(&rig->seed, rig_pages(rig))) && !rig_flush(rig); i++)
+	for (u32 i = 1; !rig_write_page(rig, rnd(&rig->seed, rig_pages(rig))) && !rig_flush(rig); i++) {
+		CHECK_LE(i, 100 * rig_pages(rig));
 		if (fail_every && !(i % fail_every))
 			rig->chip.fail_in[PNFTL_OP_PROGRAM + rnd(&rig->seed, 2)] = 1;
+	}
 	CHECK(pnftl_disk_read_only(rig->disk));
 }
 

@@ -345,6 +345,28 @@ void rig_start(struct rig *rig, const struct geometry *geometry, u64 seed)
 	rig_churn(rig, chip_pages(&rig->chip));
 }
 
+/* As a programmer that erases only what it writes, and stops at the lane's end. */
+void rig_program_image(struct rig *rig, struct pnftl_disk *factory,
+		       const struct pnftl_image *images, unsigned int lane)
+{
+	const struct pnftl_image *image = &images[lane];
+	struct pnftl_chip *chip = &rig->chip.pnftl;
+	u8 buf[PNFTL_MAX_PAGE_SIZE];
+	u32 block = 0;
+
+	for (u32 to = image->first_block;
+	     block < image->blocks && to < image->first_block + image->lane_blocks; to++) {
+		if (rig->chip.marks[to] != PNFTL_MARK_GOOD)
+			continue;
+		CHECK_EQ(chip->ops->erase(chip, to), 0);
+		for (u32 page = 0; page < chip->block_pages; page++) {
+			CHECK_EQ(pnftl_factory_read(factory, images, lane, block, page, buf), 0);
+			CHECK_EQ(chip->ops->program(chip, to, page, buf), 0);
+		}
+		block++;
+	}
+}
+
 /* Serve all that is queued. */
 void rig_drain(struct rig *rig)
 {

@@ -11,7 +11,7 @@
 
 #include "check.h"
 #include "chip.h"
-#include "ftl/disk/disk.h"
+#include "ftl/disk/factory.h"
 #include "ftl/lane/state.h"
 
 #define TEST_SCHEME_IDS	16
@@ -108,6 +108,8 @@ void rig_verify(struct rig *rig);
 void rig_fill(struct rig *rig);
 void rig_churn(struct rig *rig, u32 pages);
 void rig_start(struct rig *rig, const struct geometry *geometry, u64 seed);
+void rig_program_image(struct rig *rig, struct pnftl_disk *factory,
+		       const struct pnftl_image *images, unsigned int lane);
 
 void rig_pull_plug(struct rig *rig);
 void rig_drain(struct rig *rig);

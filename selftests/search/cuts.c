@@ -117,8 +117,8 @@ static void brown_out(const struct geometry *geometry, u32 after)
 	struct rig rig;
 
 	rig_init(&rig, geometry, test_seed + after);
-	/* As much capacity as the scheme will give. */
-	rig.options.max_write_us = S32_MAX;
+	/* The most data, or the lowest watermark. */
+	rig.options.max_write_us = after % 2 ? S32_MAX : 0;
 	rig.options.check = false;
 	/* With the whole reserve gone, there is least room. */
 	for (u32 bad = 0; bad < DIV_ROUND_UP(2 * geometry->blocks, 100); bad++)
