@@ -251,6 +251,53 @@ TEST(a_cut_or_a_failure_at_each_operation)
 	}
 }
 
+static enum sim_value torn_reads_as;
+
+static unsigned int choose_torn(unsigned int n)
+{
+	return min(torn_reads_as, n - 1);
+}
+
+/* Recovery must leave the unit's block alone for as long as the erase can come undone. */
+TEST(an_erase_that_one_open_sees_and_the_next_does_not)
+{
+	u32 undone = 0;
+
+	for (u32 cut_at = 1; cut_at < 30; cut_at++) {
+		u8 first;
+
+		context("cut at %u", cut_at);
+		begin(&tiny, test_seed, 0);
+		chip.choose = choose_torn;
+		put(0, unit_size, 1);
+		/* That block is then the least worn, and the first choice. */
+		for (int i = 0; i < 100; i++) {
+			put(unit_size, 1, 2);
+			OK(flashvol_flush(vol));
+			OK(flashvol_erase(vol, 1, 1));
+		}
+		chip.cut_in = 1;
+		CHECK(!powered(flashvol_erase(vol, 0, 1)));
+
+		torn_reads_as = SIM_DATA_OK;
+		reopen(0);
+		expect_erased(0, unit_size);
+		chip.cut_in = cut_at;
+		powered(flashvol_flush(vol));
+
+		torn_reads_as = SIM_CORRUPTED;
+		pull_plug();
+		reopen(0);
+		OK(flashvol_read(vol, 0, &first, 1));
+		if (first == 0xff)
+			expect_erased(0, unit_size);
+		else
+			expect(0, unit_size, 1);
+		undone += first != 0xff;
+	}
+	CHECK_GT(undone, 0);
+}
+
 /* For each record that the log has acknowledged: its tag, and its erase unit. */
 #define MAX_RECORDS	4096
 
