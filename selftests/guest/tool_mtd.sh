@@ -13,7 +13,7 @@
 # shellcheck source=selftests/guest/lib/tool.sh
 . "$(dirname "$0")/lib/tool.sh"
 
-SCHEMES=(page)
+SCHEMES=(page hybrid)
 # The small chip, in the words of pnftl plan.
 DESCRIBED=(--page-size 2KiB --block-size 64KiB --size 8MiB --luns 2
 	--t-r 5us --t-prog 20us --t-bers 50us)
@@ -39,7 +39,7 @@ expect_as_planned() {
 	local ram
 
 	expect_as_attached scheme lanes atomic bad_blocks spare_blocks t_r_us t_prog_us t_bers_us \
-		{read,write,flush}_guarantee_us
+		{read,write,flush,fault}_guarantee_us
 	expect_value write_wall_us -eq "$(wcet write wall guarantee)"
 	# The module adds its threads' own state.
 	ram=$(disk_attribute ram_bytes)
@@ -278,7 +278,7 @@ a_fat_image_goes_through_the_factory_a_cut_and_back() {
 	mkdir files kernel
 	head -c 1500k /dev/urandom >files/large
 	seq 5000 >'files/a long name.txt'
-	run 0 plan "${DESCRIBED[@]}" --scheme "$1"
+	run 0 plan --factory "${DESCRIBED[@]}" --scheme "$1"
 	mkfs.vfat -C fat $(($(value disk_bytes) / 1024)) >/dev/null
 	mcopy -i fat files/* ::
 	run 0 mkimage "${DESCRIBED[@]}" --scheme "$1" fat factory

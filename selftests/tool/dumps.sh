@@ -48,6 +48,7 @@ a_dump_gives_back_its_disk() {
 	run 0 extract dump out
 	[[ ! -s $WORK/stderr ]] || fail "it warned: $(<"$WORK/stderr")"
 	cmp image out
+	expect_value data_verified = "$([[ $1 == page ]] && echo yes || echo no)"
 	run 0 check dump
 	expect_value last_stop = clean
 	run 0 info dump --json

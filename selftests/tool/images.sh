@@ -28,9 +28,10 @@ random_bytes() {
 
 an_image_comes_back_with_the_most_bad_blocks() {
 	cd "$WORK" || exit
-	run 0 plan "${FACTORY[@]}" --scheme "$1"
+	run 0 plan --factory "${FACTORY[@]}" --scheme "$1"
 	random_bytes "$(value disk_bytes)" >image
 	run 0 mkimage "${FACTORY[@]}" --scheme "$1" image "it's new" --json
+	expect_json '.disk_bytes == .source_bytes'
 	expect_json '[.images[] | .offset, .max_bad] == [0, 2, 1638400, 2]'
 	program 0 1 130 171
 	run 0 extract dump out --bad-blocks 0-1,130,171
@@ -38,6 +39,23 @@ an_image_comes_back_with_the_most_bad_blocks() {
 	run 0 check dump --bad-blocks 0-1,130,171
 	expect_failure pnftl check dump >/dev/null
 	said '--bad-blocks'
+}
+
+a_damaged_image_is_salvaged_around_its_gaps() {
+	local at
+
+	cd "$WORK" || exit
+	run 0 plan --factory "${FACTORY[@]}"
+	random_bytes "$(value disk_bytes)" >image
+	run 0 mkimage "${FACTORY[@]}" image new --json
+	program 3 40
+	# The three records of lane 0 that come before its newest.
+	read -ra at < <(perl -e '$/ = \1024; while (<>) { my ($number, $lane) = unpack "x24 Q< x8 v";
+		$at{$number} = $. - 1 if /^pnftlLOG/ && !$lane }
+		print "@at{(sort { $b <=> $a } keys %at)[1 .. 3]}\n"' dump)
+	page_bytes=1024 overwrite 0 "${at[@]}"
+	run 3 extract dump out --bad-blocks 3,40 --json
+	expect "the share saved" "$(audit)" -ge 90
 }
 
 a_short_image_from_a_pipe_is_followed_by_zeros() {
@@ -82,6 +100,7 @@ a_wrong_source_is_refused_and_leaves_nothing() {
 for scheme in "${SCHEMES[@]}"; do
 	add_case an_image_comes_back_with_the_most_bad_blocks "$scheme"
 done
+add_case a_damaged_image_is_salvaged_around_its_gaps
 add_case a_short_image_from_a_pipe_is_followed_by_zeros
 add_case a_disk_full_of_dumps_is_not_taken_for_one_of_them
 add_case a_wrong_source_is_refused_and_leaves_nothing

@@ -30,9 +30,20 @@ max_write_gives_the_largest_capacity_that_keeps_it() {
 what_cannot_be_had_is_refused_in_the_commands_words() {
 	refused 1 'give --capacity=' plan "${TIMED[@]}" --capacity 99
 	refused 1 '--max-write=100 cannot be met' plan "${TIMED[@]}" --max-write 100us
+	refused 1 --group-logs= plan "${TIMED[@]}" --group-logs 3
+	refused 1 --atomic plan "${TIMED[@]}" --scheme hybrid --atomic 4
 	refused 1 'too small' plan --page-size 2k --pages 64 --blocks 8
 	refused 1 'too large' plan --page-size 512 --pages 64 --size 64GiB
 	refused 1 'does not fit' plan --page-size 2k --pages 34 --blocks 256 --pairing dist6
+}
+
+larger_groups_lengthen_hybrids_guarantee() {
+	local usual
+
+	run 0 plan "${TIMED[@]}" --scheme hybrid
+	usual=$(value write_guarantee_us)
+	run 0 plan "${TIMED[@]}" --scheme hybrid --group-blocks 4 --group-logs 4
+	expect_value write_guarantee_us -gt "$usual"
 }
 
 a_deadline_is_met_to_the_microsecond_or_missed() {
@@ -80,6 +91,7 @@ for scheme in "${SCHEMES[@]}"; do
 	add_case a_deadline_is_met_to_the_microsecond_or_missed "$scheme"
 	add_case the_worst_lifetime_is_below_a_simulated_one "$scheme"
 done
+add_case larger_groups_lengthen_hybrids_guarantee
 add_case max_write_gives_the_largest_capacity_that_keeps_it
 add_case what_cannot_be_had_is_refused_in_the_commands_words
 add_case a_long_enough_period_shortens_the_bound

@@ -16,7 +16,7 @@ save_files() {
 		'write chip 512 12000 12001' 'write wall 4096 345 343' >histogram
 	printf '%s\n' 'lane request wall_bound wall_actual sequence' \
 		'0 write 5900 5100 collect*6,write' >recent
-	printf '%s\n' 'lane place tokens' '0 log_pages 4321' '1 log_pages 7' >marking
+	printf '%s\n' 'lane place tokens' '0 spare_blocks 4321' '1 spare_blocks 7' >marking
 	printf '%s\n' 'block lane erases use' '0 0 10 data' '1 0 0 bad' '2 0 30 log' '3 1 20 free' \
 		'4 1 0 reserved' >wear
 }
@@ -32,8 +32,8 @@ the_report_has_every_part() {
 	expect "the count" "$(on_page 'string(//tr[2]/td[3])')" = 12,345
 	expect "the overruns" "$(on_page 'string(//td[@class="alarm"])')" = 3
 	expect histograms "$(on_page 'count(//svg[@aria-label="Histogram"])')" -eq 2
-	expect tokens "$(on_page 'string(//text[.="log_pages"]/following::text[1])')" = 4,321
-	expect commits "$(on_page 'count(//text[@class="fires"][.="commit"])')" -eq 1
+	expect tokens "$(on_page 'string(//text[.="spare_blocks"]/following::text[1])')" = 4,321
+	expect transitions "$(on_page 'count(//text[@class="fires"][.="erase_anchor"])')" -eq 1
 	expect blocks "$(on_page 'count(//svg[@aria-label="Wear map"]/rect)')" -eq 5
 	expect "the most worn" "$(on_page 'string(//rect[@opacity="1.00"])')" = 'block 2: 30 erases, log'
 	expect "what it loads" "$(on_page 'count(//script | //link | //*[@src or @href])')" -eq 0

@@ -12,7 +12,7 @@ TOP=$HERE/../..
 
 # A sanitizer's report must not pass for a refusal.
 export ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99 LC_ALL=C
-SCHEMES=(page)
+SCHEMES=(page hybrid)
 
 # shellcheck source=selftests/tool/usage.sh
 . "$HERE/usage.sh"

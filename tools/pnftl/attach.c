@@ -119,8 +119,8 @@ const struct cli_command attach_command = {
 	.min_operands = 1,
 	.max_operands = 1,
 	.summary = "Make a disk of an MTD, and print its device file",
-	.details = "A blank MTD is formatted first. --scheme, --capacity, --max-write and --reserve\n"
-		   "count only then. An MTD that holds anything but a pnftl disk is refused.",
+	.details = "A blank MTD is formatted first. The options from --scheme to --group-logs count\n"
+		   "only then, but for --atomic. An MTD that holds anything else is refused.",
 	.options = { attach_options, format_options, datasheet_options, allowance_options,
 		     out_options },
 	.run = run_attach,

@@ -31,6 +31,9 @@ static const struct {
 	{ " max_write_us=", " --max-write=" },
 	{ " atomic=;", " --atomic;" },
 	{ " atomic=", " --atomic=" },
+	{ "group_blocks=", "--group-blocks=" },
+	{ "group_logs=", "--group-logs=" },
+	{ " scheme=", " --scheme=" },
 	{ " pairing=", " --pairing=" },
 };
 

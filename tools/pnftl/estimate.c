@@ -36,7 +36,8 @@ static struct pnftl_lane *new_lane(struct pnftl_chip *chip, const struct pnftl_l
 static void add_attach(u32 *ops, const struct pnftl_layout *layout, u32 slots)
 {
 	/* The area, the anchor's block, the log's head twice over, and a lap of the log. */
-	ops[PNFTL_OP_READ] += layout->area_blocks + 3 * slots + layout->log_blocks + layout->lap;
+	ops[PNFTL_OP_READ] += layout->area_blocks + layout->area_gaps + 3 * slots +
+			      layout->log_blocks + layout->lap;
 	ops[PNFTL_OP_PROGRAM] += slots + ATTACH_PROGRAMS;
 	ops[PNFTL_OP_ERASE] += ATTACH_ERASES;
 }
@@ -62,6 +63,7 @@ void estimate_design(struct estimate *estimate, struct target *target,
 	}
 
 	estimate->ram_bytes = health.ram_bytes + pnftl_disk_ram_bytes(&shape);
+	estimate->fault_us = health.fault_us;
 	estimate->spare_blocks = health.spare_blocks;
 	for (int type = 0; type < PNFTL_REQUEST_TYPES; type++)
 		estimate->guarantee_us[type] = health.guarantee_us[type];

@@ -12,6 +12,7 @@
  * @ram_bytes: what the core allocates for it
  * @spare_blocks: what the bad blocks leave of the reserve
  * @guarantee_us: for each &enum pnftl_request_type
+ * @fault_us: the bound of a request that meets one media fault
  * @attach_ops: the most that an attach after a detach makes of each &enum pnftl_op
  * @attach_us: their time, with the bus's
  * @good_blocks: those that share the wear, with the reserve used up
@@ -21,6 +22,7 @@ struct estimate {
 	u64 ram_bytes;
 	u32 spare_blocks;
 	u32 guarantee_us[PNFTL_REQUEST_TYPES];
+	u32 fault_us;
 	u32 attach_ops[PNFTL_OPS];
 	u64 attach_us;
 	u32 good_blocks;

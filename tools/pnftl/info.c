@@ -85,8 +85,8 @@ static void show_live(const char *disk)
 {
 	static const char *const numbers[] = {
 		"lanes", "atomic", "read_guarantee_us", "write_guarantee_us", "flush_guarantee_us",
-		"bad_blocks", "spare_blocks", "erase_min", "erase_max", "lost_pages",
-		"unclean_stops", "overruns", "corrected_reads", "split_groups",
+		"fault_guarantee_us", "bad_blocks", "spare_blocks", "erase_min", "erase_max",
+		"lost_pages", "unclean_stops", "overruns", "corrected_reads", "split_groups",
 		"host_pages_written", "flash_pages_written", "ram_bytes",
 	};
 	char *debugfs = cli_format(LIVE_DEBUGFS, disk);
@@ -149,6 +149,7 @@ static void show_flash(struct view *view)
 		out_number("read_guarantee_us", health.guarantee_us[PNFTL_READ]);
 		out_number("write_guarantee_us", health.guarantee_us[PNFTL_WRITE]);
 		out_number("flush_guarantee_us", health.guarantee_us[PNFTL_FLUSH]);
+		out_number("fault_guarantee_us", health.fault_us);
 	}
 	out_number("bad_blocks", health.bad_blocks);
 	out_number("spare_blocks", health.spare_blocks);

@@ -228,7 +228,8 @@ const struct cli_command mkimage_command = {
 	.summary = "Turn a disk image into factory images, one for each lane",
 	.details = "This writes PREFIX-lane0.img and so on, and prints the offset of each. They are\n"
 		   "whole blocks without spare areas, for nandwrite or any programmer that skips bad\n"
-		   "blocks. Describe the MTD as for 'pnftl plan'. An IMAGE of - is read from stdin.",
+		   "blocks. 'pnftl plan --factory' gives the disk's size beforehand. An IMAGE of -\n"
+		   "is the standard input.",
 	.options = { geometry_options, own_options, format_options, datasheet_options, out_options },
 	.run = mkimage,
 };

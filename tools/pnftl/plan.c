@@ -27,7 +27,7 @@
 
 static u32 record, endurance;
 static u64 period_us, deadline_us;
-static bool simulate;
+static bool simulate, factory;
 
 static const struct cli_option own_options[] = {
 	{ "record", 'r', CLI_NUMBER, &record, "PAGES", "a record writes so many, and flushes",
@@ -39,6 +39,7 @@ static const struct cli_option own_options[] = {
 	{ "endurance", 'e', CLI_NUMBER, &endurance, "CYCLES",
 	  "of a block; default 60000, or 3000 for MLC", 1 },
 	{ "simulate", 0, CLI_FLAG, &simulate, NULL, "count the wear of a lane that runs in RAM" },
+	{ "factory", 0, CLI_FLAG, &factory, NULL, "the disk that mkimage would make instead" },
 	{ }
 };
 
@@ -136,6 +137,7 @@ static void show_design(const struct candidate *c, const struct target *target)
 	out_number("read_guarantee_us", estimate->guarantee_us[PNFTL_READ]);
 	out_number("write_guarantee_us", estimate->guarantee_us[PNFTL_WRITE]);
 	out_number("flush_guarantee_us", estimate->guarantee_us[PNFTL_FLUSH]);
+	out_number("fault_guarantee_us", estimate->fault_us);
 	out_number("write_wall_us",
 		   pnftl_wall_limit(&c->overheads, estimate->guarantee_us[PNFTL_WRITE]));
 	out_bytes("ram_bytes", estimate->ram_bytes);
@@ -246,7 +248,7 @@ static void advise(const struct candidate *c, const struct candidate *rows, size
 
 static int plan(char **operands)
 {
-	const struct pnftl_options options = settings_format();
+	struct pnftl_options options = settings_format();
 	const struct load load = the_load();
 	struct pnftl_blueprint *blueprint;
 	struct candidate chosen, rows[100];
@@ -257,6 +259,11 @@ static int plan(char **operands)
 	if (!record && (period_us || deadline_us))
 		cli_misuse("--period and --deadline are those of a record; give --record=PAGES too");
 	target_open_new(&target, operands[0], false);
+	options.image = factory;
+	/* An image is for any chip of the kind. */
+	for (u32 block = 0; factory && block < target.chip.blocks; block++)
+		if (target.marks[block] == PNFTL_MARK_BAD)
+			target.marks[block] = PNFTL_MARK_GOOD;
 	endurance = endurance ?: target.chip.lower ? MLC_CYCLES : SLC_CYCLES;
 	blueprint = pnftl_design(&target.chip, &options);
 	if (IS_ERR(blueprint))

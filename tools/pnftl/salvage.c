@@ -97,10 +97,8 @@ static void rebuild(struct view_lane *lane, const struct survey *survey,
 	}
 }
 
-static struct pnftl_lane *open_as_usual(const struct survey *survey,
-					const struct pnftl_layout *layout)
+static struct pnftl_lane *open_as_usual(struct pnftl_chip *chip, const struct pnftl_layout *layout)
 {
-	struct pnftl_chip *chip = survey->chip;
 	struct pnftl_lane *lane;
 	struct pnftl_root root;
 
@@ -108,13 +106,10 @@ static struct pnftl_lane *open_as_usual(const struct survey *survey,
 	    !pnftl_root_has_log(&root) || root.layout.disk_id != layout->disk_id ||
 	    root.layout.capacity != layout->capacity)
 		return NULL;
+	root.doubtful = true;
 	lane = pnftl_lane_open(chip, &root, PNFTL_DEFAULT_WEAR_THRESHOLD, false);
 	if (IS_ERR(lane))
 		return NULL;
-	if (survey_outruns(survey, pnftl_lane_media(lane))) {
-		pnftl_lane_free(lane);
-		return NULL;
-	}
 	/* The other votes may be lost, and more is saved with the group than without. */
 	pnftl_lane_decide(lane, true);
 	return lane;
@@ -172,7 +167,7 @@ void view_salvage(struct view *view)
 		if (survey_root(&survey, nr, &root) && pnftl_scheme_find(root.layout.scheme)) {
 			capacity[nr] = root.layout.capacity;
 			known_blocks += root.layout.blocks;
-			lane->lane = open_as_usual(&survey, &root.layout);
+			lane->lane = open_as_usual(chip, &root.layout);
 			if (!lane->lane)
 				rebuild(lane, &survey, &root);
 		}

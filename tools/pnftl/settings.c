@@ -21,7 +21,7 @@ struct settings settings = {
 };
 
 static const char *scheme;
-static u32 capacity, reserve, atomic = NO_NUMBER;
+static u32 capacity, reserve, group_blocks, group_logs, atomic = NO_NUMBER;
 static u64 max_write_us;
 
 const struct cli_option format_options[] = {
@@ -34,6 +34,10 @@ const struct cli_option format_options[] = {
 	  1, PNFTL_MAX_RESERVE },
 	{ "atomic", 0, CLI_NUMBER, &atomic, "PAGES", "the largest atomic group; 0 for none",
 	  0, U16_MAX },
+	{ "group-blocks", 0, CLI_NUMBER, &group_blocks, "N",
+	  "hybrid: blocks that share log blocks; default 1", 1, U16_MAX },
+	{ "group-logs", 0, CLI_NUMBER, &group_logs, "N",
+	  "hybrid: the most that they share; default 2", 1, U16_MAX },
 	{ }
 };
 
@@ -78,6 +82,8 @@ struct pnftl_options settings_format(void)
 		.capacity = capacity,
 		.max_write_us = max_write_us,
 		.reserve = reserve,
+		.group_blocks = group_blocks,
+		.group_logs = group_logs,
 		.atomic = atomic == NO_NUMBER ? 0 : atomic,
 		.atomic_given = atomic != NO_NUMBER,
 	};
@@ -98,6 +104,8 @@ void settings_print_spec(FILE *spec)
 		{ "capacity", capacity, 0 },
 		{ "max_write_us", max_write_us, 0 },
 		{ "reserve", reserve, 0 },
+		{ "group_blocks", group_blocks, 0 },
+		{ "group_logs", group_logs, 0 },
 		{ "atomic", atomic, NO_NUMBER },
 		{ "t_r", settings.op_us[PNFTL_OP_READ], NO_TIME },
 		{ "t_prog", settings.op_us[PNFTL_OP_PROGRAM], NO_TIME },

@@ -136,7 +136,7 @@ static bool is_new_image(struct target *target)
 
 	survey_take(&survey, target, false);
 	for (u32 lane = 0; lane < survey.lanes; lane++)
-		found |= !!survey.anchors[lane].image_blocks;
+		found |= le32_to_cpu(survey.anchors[lane].gap_bytes) == PNFTL_GAPS_UNKNOWN;
 	survey_free(&survey);
 	return found;
 }

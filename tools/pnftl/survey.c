@@ -28,7 +28,6 @@ static void note_record(struct survey *survey, const struct pnftl_record *record
 		.block = block,
 		.lane = le16_to_cpu(record->lane),
 		.crc = record->header.crc,
-		.prev_block = le32_to_cpu(record->prev_block),
 	};
 }
 
@@ -99,6 +98,17 @@ void survey_free(struct survey *survey)
 	free(survey->records);
 }
 
+static bool find_gaps(struct pnftl_chip *chip, struct pnftl_root *root)
+{
+	struct pnftl_gaps *gaps = &root->gaps;
+
+	for (u32 place = 0; place < gaps->blocks && place - gaps->count < gaps->image_blocks; place++)
+		if (chip->ops->mark(chip, root->layout.first_block + place) != PNFTL_MARK_GOOD &&
+		    !pnftl_gaps_add(gaps, place))
+			return false;
+	return true;
+}
+
 bool survey_root(const struct survey *survey, u32 lane, struct pnftl_root *root)
 {
 	const struct pnftl_anchor_page *anchor = &survey->anchors[lane];
@@ -109,31 +119,14 @@ bool survey_root(const struct survey *survey, u32 lane, struct pnftl_root *root)
 	if (!err && anchor->header.version)
 		err = pnftl_layout_decode(&root->layout, &flash, anchor);
 	pnftl_flash_exit(&flash);
-	root->gaps.blocks = root->layout.blocks;
-	return !err && anchor->header.version &&
-	       pnftl_gaps_load(&root->gaps, anchor->gaps, le32_to_cpu(anchor->gap_bytes));
-}
-
-/*
- * Higher numbers prove nothing, since an earlier disk from the same factory image
- * has the same id. The block must have a copy of the newest record, or follow its
- * block; and have more than the one record that a cut can leave void.
- */
-bool survey_outruns(const struct survey *survey, const struct pnftl_media *media)
-{
-	const struct pnftl_log *log = &media->log;
-
-	if (!log->length || (le32_to_cpu(log->last->flags) & PNFTL_RECORD_IMAGE))
+	if (err || !anchor->header.version)
 		return false;
-	for (size_t i = 0; i < survey->count; i++) {
-		const struct sighting *s = &survey->records[i];
 
-		if (s->lane == media->layout.lane && s->last > log->end &&
-		    ((s->number == log->end - 1 && s->crc == log->last->header.crc) ||
-		     (s->number == log->end && s->prev_block == log->chain[log->length - 1])))
-			return true;
-	}
-	return false;
+	root->gaps.blocks = root->layout.blocks;
+	root->gaps.image_blocks = le32_to_cpu(anchor->image_blocks);
+	root->image = le32_to_cpu(anchor->gap_bytes) == PNFTL_GAPS_UNKNOWN;
+	return root->image ? find_gaps(survey->chip, root) :
+			     pnftl_gaps_load(&root->gaps, anchor->gaps, le32_to_cpu(anchor->gap_bytes));
 }
 
 static void collect(void *media, u32 index, u64 entry, bool tentative)
@@ -201,8 +194,9 @@ struct replay *survey_replay(const struct survey *survey, const struct pnftl_roo
 		if (s->number > replay->next + 1) {
 			replay->hole_start = replay->next;
 			replay->hole_end = s->number;
-			/* Beyond the anchor's reach, they could be an earlier disk's. */
-			one_history &= s->number < base + media->flash.safe_pages;
+			/* Beyond the anchor's reach, they may be those of an image's last life. */
+			one_history &= !root->gaps.image_blocks ||
+				       s->number < base + media->flash.safe_pages;
 		}
 		replay->next = s->number + 1;
 		if (pnftl_log_apply(&media->log, media->log.buf))

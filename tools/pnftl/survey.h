@@ -2,9 +2,6 @@
 /*
  * A disk's metadata, found by looking at every block instead of by following
  * pointers. So it works where those are lost, or where blocks are out of place.
- *
- * The host's data can look like a record, though never like an anchor. Use this
- * only where the core's own way has failed.
  */
 #ifndef TOOL_SURVEY_H
 #define TOOL_SURVEY_H
@@ -19,7 +16,6 @@
  * @block: of the chip
  * @lane: whose it is
  * @crc: tells a copy from another record with its number
- * @prev_block: as in the record
  */
 struct sighting {
 	u64 number;
@@ -27,7 +23,6 @@ struct sighting {
 	u32 block;
 	u32 lane;
 	__le32 crc;
-	u32 prev_block;
 };
 
 /**
@@ -74,8 +69,6 @@ void survey_free(struct survey *survey);
 
 /* The root of a lane as if it had no log, from its newest anchor. False if there is none. */
 bool survey_root(const struct survey *survey, u32 lane, struct pnftl_root *root);
-/* Whether the log of a lane that has opened goes on, where its anchor does not lead. */
-bool survey_outruns(const struct survey *survey, const struct pnftl_media *media);
 
 /* Replays the records that come before @limit. @root is from survey_root(). */
 struct replay *survey_replay(const struct survey *survey, const struct pnftl_root *root, u64 limit);

@@ -11,7 +11,6 @@
 #include "cli/out.h"
 #include "cause.h"
 #include "skipped.h"
-#include "survey.h"
 #include "view.h"
 
 static void take_lanes(struct view *view)
@@ -29,14 +28,15 @@ static void take_lanes(struct view *view)
 /* If its newest anchor is gone without trace, a lane opens as it was at an older one. */
 static void check_anchors(struct view *view)
 {
-	struct survey survey;
+	for (u32 nr = 0; nr < pnftl_disk_lanes(view->disk) && !view->damage; nr++) {
+		int err = pnftl_log_confirm(&pnftl_lane_media(pnftl_disk_lane(view->disk, nr))->log);
 
-	survey_take(&survey, &view->target, false);
-	for (u32 nr = 0; nr < pnftl_disk_lanes(view->disk) && !view->damage; nr++)
-		if (survey_outruns(&survey, pnftl_lane_media(pnftl_disk_lane(view->disk, nr))))
+		if (err == -EUCLEAN)
 			view->damage = cli_format("%s: lane %u has lost its newest anchor, and would attach with old contents; 'pnftl extract' saves the new",
 						  view->target.chip.name, nr);
-	survey_free(&survey);
+		else if (err)
+			cause_die(view->target.chip.name, err);
+	}
 }
 
 struct view *view_open(const char *text, bool salvage)
@@ -120,10 +120,12 @@ static void read_page(struct view *view, u32 page, u8 *buf)
 	if (rq.error)
 		cli_die("%s: cannot read it: %s", chip->name, strerror(-rq.error));
 
-	/* Only the page scheme has a CRC to tell a page that is out of place. */
-	if (trust == TRUST_SOUND && !view->in_place &&
-	    pnftl_lane_media(lane->lane)->layout.scheme != PNFTL_SCHEME_PAGE)
-		trust = TRUST_DOUBTFUL;
+	/* Only the page scheme has a CRC to tell a page that is damaged, or out of place. */
+	if (trust != TRUST_LOST && view->target.kind == TARGET_DUMP &&
+	    pnftl_lane_media(lane->lane)->layout.scheme != PNFTL_SCHEME_PAGE) {
+		view->unverified = true;
+		trust = view->in_place ? trust : TRUST_DOUBTFUL;
+	}
 
 	for (u32 i = 0; i < sectors; i++) {
 		if (!(rq.sectors & BIT(i)))
@@ -149,6 +151,7 @@ void view_read(struct view *view, void (*take)(void *ctx, const void *page, u32 
 void view_show_losses(const struct view *view)
 {
 	out_text("damage", view->damage);
+	out_bool("data_verified", !view->unverified);
 	out_number("sound_sectors", view->sectors[TRUST_SOUND]);
 	out_number("doubtful_sectors", view->sectors[TRUST_DOUBTFUL]);
 	out_number("lost_sectors", view->sectors[TRUST_LOST]);
@@ -162,4 +165,7 @@ void view_show_losses(const struct view *view)
 		out_text("state", loss->trust == TRUST_LOST ? "lost" : "doubtful");
 	}
 	out_table_end();
+	if (view->unverified)
+		out_note("This scheme has no CRC for data, so a damaged page passes for sound in a dump.\n"
+			 "On the MTD itself, the ECC would tell.");
 }

@@ -44,6 +44,7 @@ struct loss {
  * @disk: has the lanes; NULL if they were salvaged
  * @damage: what is wrong with the metadata, or NULL
  * @in_place: see skipped_resolve()
+ * @unverified: view_read() has had neither a CRC nor the ECC to go by
  * @lanes: how many it has
  * @lane: each of them
  * @stripes: where its pages are
@@ -56,6 +57,7 @@ struct view {
 	struct pnftl_disk *disk;
 	char *damage;
 	bool in_place;
+	bool unverified;
 	u32 lanes;
 	struct view_lane lane[PNFTL_MAX_LANES];
 	struct pnftl_stripes stripes;
