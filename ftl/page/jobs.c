@@ -302,7 +302,9 @@ static enum page_job_id choose(struct page_ftl *p, enum pnftl_mode mode)
 u32 pnftl_jobs_ready(struct pnftl_ftl *ftl)
 {
 	const struct page_ftl *p = to_page_ftl(ftl);
-	int above = above_watermark(p) - page_block_pages(p) - p->pace.per_write;
+	const struct pnftl_block *victim = p->jobs[PAGE_JOB_VICTIM].block;
+	u32 dip = victim && !ftl->media.flash.open_pairs ? victim->valid : page_block_pages(p);
+	int above = above_watermark(p) - dip - p->pace.per_write;
 
 	if (above <= 0 || !p->pace.rested_pages)
 		return 0;

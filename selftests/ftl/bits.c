@@ -87,15 +87,15 @@ TEST(a_page_is_scrubbed_under_a_load_that_never_pauses)
 	rig_exit(&rig);
 }
 
-/* Each round takes every page that is in use to the threshold; two would ruin it. */
-SCHEME_TEST(the_patrol_renews_data_and_metadata_that_nobody_reads)
+/* Take pages to the threshold, and after a patrol, ruin those that are still there. */
+static void decay(bool data)
 {
 	struct rig rig;
 
 	rig_start(&rig, &geometry, test_seed);
 	rig_idle(&rig);
 	for (u32 page = 0; page < chip_pages(&rig.chip); page++)
-		if (chip_peek(&rig.chip, page))
+		if (data ? !!chip_peek(&rig.chip, page) : is_metadata(&rig, page))
 			sim_array_flip(rig.chip.array, page, CHIP_WEAK_FLIPS);
 	rig_patrol(&rig);
 
@@ -106,6 +106,16 @@ SCHEME_TEST(the_patrol_renews_data_and_metadata_that_nobody_reads)
 	rig_attach(&rig);
 	rig_verify(&rig);
 	rig_exit(&rig);
+}
+
+SCHEME_TEST(the_patrol_renews_data_that_nobody_reads)
+{
+	decay(true);
+}
+
+SCHEME_TEST(the_patrol_renews_metadata)
+{
+	decay(false);
 }
 
 SCHEME_TEST(reading_one_page_for_ever_disturbs_no_data)

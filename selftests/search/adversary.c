@@ -118,7 +118,9 @@ static int attack(struct rig *rig, enum tactic tactic)
 		CHECK_EQ(rig_flush(rig), 0);
 		CHECK_EQ(rig_write(rig, sector, 1), 0);
 	}
-	if (tactic == CUTS && !rnd(&rig->seed, 200))
+	/* Best when all free space is in the open blocks, which a cut abandons. */
+	if (tactic == CUTS &&
+	    !rnd(&rig->seed, pnftl_media_surplus(pnftl_lane_media(lane), PNFTL_SERVING) ? 200 : 2))
 		cut(rig);
 	if (tactic == FAILURES && pnftl_pool_reserve_left(pool) && !rnd(&rig->seed, 4) &&
 	    !rig->chip.fail_in[PNFTL_OP_PROGRAM] && !rig->chip.fail_in[PNFTL_OP_ERASE])
