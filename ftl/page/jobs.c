@@ -134,8 +134,9 @@ static u32 most_valid(const struct page_ftl *p, enum pnftl_mode mode)
 
 /*
  * Weigh the space that a block gives back by its age, after Rosenblum and
- * Ousterhout: one that is still losing pages will be cheaper later. Recovery is
- * short of space, and takes the emptiest.
+ * Ousterhout: a young one is still losing pages, and will be cheaper later. Age
+ * counts from when it was filled; from its last loss, it would be mere noise under
+ * a uniform load. Recovery is short of space, and takes the emptiest.
  */
 static struct pnftl_block *find_victim(struct page_ftl *p, enum pnftl_mode mode)
 {

@@ -108,7 +108,6 @@ void pnftl_map_file(struct page_ftl *p, struct pnftl_block *block)
 
 	if (block->valid) {
 		list_move_tail(&block->list, &p->buckets[block->valid]);
-		block->stamp = p->clock;
 	} else {
 		pnftl_pool_set(&p->ftl.media.pool, block, PNFTL_BLOCK_RELEASED);
 		pnftl_jobs_forget(p, block);

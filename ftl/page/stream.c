@@ -85,6 +85,7 @@ static void turn(struct page_ftl *p, struct page_stream *s)
 void pnftl_stream_close(struct page_ftl *p, struct page_stream *s)
 {
 	pnftl_pool_set(&p->ftl.media.pool, s->block, PNFTL_BLOCK_FULL);
+	s->block->stamp = p->clock;
 	pnftl_map_file(p, s->block);
 	turn(p, s);
 }
