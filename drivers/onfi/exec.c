@@ -103,6 +103,16 @@ static int wait_ready(struct onfi_lun *lun, enum onfi_work work,
 	return status & NAND_STATUS_FAIL ? -EIO : 0;
 }
 
+/* A chip that loses its power gives ones from then on, as an erased page does. */
+static bool ends_in_ones(const struct nand_operation *op)
+{
+	const struct nand_op_instr *last = &op->instrs[op->ninstrs - 1];
+	const struct nand_op_data_instr *data = &last->ctx.data;
+
+	return last->type == NAND_OP_DATA_IN_INSTR && data->len &&
+	       ((u8 *)data->buf.in)[data->len - 1] == 0xff;
+}
+
 static int run(struct onfi_lun *lun, enum onfi_work work,
 	       const struct nand_operation *op)
 {
@@ -138,8 +148,7 @@ static int run(struct onfi_lun *lun, enum onfi_work work,
 			ndelay(instr->delay_ns);
 	}
 
-	/* A chip without power gives all ones, which passes for an erased page. */
-	return work == ONFI_READ ? min(onfi_lun_status(lun), 0) : 0;
+	return work == ONFI_READ && ends_in_ones(op) ? min(onfi_lun_status(lun), 0) : 0;
 }
 
 /**

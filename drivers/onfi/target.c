@@ -216,10 +216,13 @@ static bool pin_speaks_for_one(struct onfi_target *target)
 
 /*
  * Learns from the look that was planned, not from the clock, which would also
- * count the time for which the task was kept from running.
+ * count the time for which the task was kept from running. One operation that
+ * breaks the datasheet's maximum must not make the next ones wait beyond it.
  */
-static void learn(struct onfi_pace *pace, u32 at_ns)
+static void learn(struct onfi_pace *pace, u32 at_ns, u32 longest_ns)
 {
+	if (longest_ns && at_ns > longest_ns)
+		at_ns = longest_ns;
 	if (at_ns != pace->first_look_ns)
 		*pace = (struct onfi_pace){ .first_look_ns = at_ns };
 	else if (++pace->hits == HITS_BEFORE_HASTE)
@@ -279,7 +282,7 @@ int onfi_wait(struct onfi_lun *lun, enum onfi_work work, unsigned int timeout_ms
 		if (late)
 			return -ETIMEDOUT;
 	}
-	learn(&lun->pace[work], at_ns);
+	learn(&lun->pace[work], at_ns, longest_ns);
 	return status;
 }
 
@@ -381,7 +384,8 @@ static void leave(struct onfi_target *target, enum onfi_work work, bool stuck)
 	if (stuck)
 		WRITE_ONCE(target->needs_reset, true);
 	spin_unlock(&target->lock);
-	wake_up(&target->left);
+	if (wq_has_sleeper(&target->left))
+		wake_up(&target->left);
 }
 
 /**

@@ -183,13 +183,27 @@ static u16 conditions(const struct sim_protocol *p, unsigned int lun)
 	       (p->serial ? SERIAL : 0);
 }
 
+static bool concerns(const struct target_row *row, u8 state, enum sim_event event)
+{
+	return row->events & BIT(event) && row->states & BIT(state);
+}
+
 static const struct target_row *find_row(const struct sim_protocol *p,
 					 enum sim_event event, unsigned int lun)
 {
-	const struct target_row *row = target_table;
+	/* Rows known not to apply. The time spent here counts against the host. */
+	static u8 skip[SIM_TARGET_STATES][SIM_EVENTS];
+	const struct target_row *row = &target_table[skip[p->state][event]];
+	u16 holding;
 
-	while (!(row->events & BIT(event)) || !(row->states & BIT(p->state)) ||
-	       (row->conditions && row->conditions & ~conditions(p, lun)))
+	while (!concerns(row, p->state, event))
+		row++;
+	skip[p->state][event] = row - target_table;
+	if (!row->conditions)
+		return row;
+
+	holding = conditions(p, lun);
+	while (!concerns(row, p->state, event) || row->conditions & ~holding)
 		row++;
 	return row;
 }
@@ -230,14 +244,14 @@ static void move_luns(struct sim_protocol *p, enum sim_action action,
 		      unsigned int the_lun)
 {
 	const struct lun_row *row;
-	unsigned int lun, moved = 0;
+	unsigned int lun, end, moved = 0;
 
 	for (row = lun_table; row < lun_table + ARRAY_SIZE(lun_table); row++) {
 		if (row->action != action)
 			continue;
-		for (lun = 0; lun < SIM_MAX_LUNS; lun++) {
-			if ((row->reach == THE_LUN && lun != the_lun) ||
-			    moved & BIT(lun) || !(row->states & BIT(p->lun[lun])))
+		end = row->reach == THE_LUN ? the_lun + 1 : SIM_MAX_LUNS;
+		for (lun = row->reach == THE_LUN ? the_lun : 0; lun < end; lun++) {
+			if (moved & BIT(lun) || !(row->states & BIT(p->lun[lun])))
 				continue;
 			p->lun[lun] = row->next;
 			moved |= BIT(lun);

@@ -76,16 +76,17 @@ writers_do_not_starve_a_reader() {
 		"write $((3 * LUN_PAGES + 32)) 32"
 }
 
-# A lone LUN needs the status once an operation, and the pin for the rest.
+# A lone LUN needs the status only after a program, or after data that ends in ones.
 waits_by() {
 	load_four "$2"
-	flash 'write 32 8' 'read 32 8'
+	flash 'write 32 8' 'read 32 8' 'erased 40 8'
 	if [[ $1 == pin ]]; then
-		expect_stat pin_reads -ge 16
-		expect_stat status_reads -eq 16
+		expect_stat pin_reads -ge 24
+		expect_stat status_reads -ge 16
+		expect_stat status_reads -lt 24
 	else
 		expect_stat pin_reads -eq 0
-		expect_stat status_reads -ge 24
+		expect_stat status_reads -ge 32
 	fi
 }
 
