@@ -132,3 +132,12 @@ fill_akita_kernel() {
 	say "building the ARM kernel, which takes about 6 CPU minutes"
 	build_kernel "$1" "$AKITA_CONFIG" arch/arm/boot/zImage "${AKITA_MAKE[@]}"
 }
+
+# fill_mtd_tests KERNEL SOURCE: Debian's kernels are built without them.
+fill_mtd_tests() {
+	say "building the kernel's MTD tests"
+	cp "$2"/drivers/mtd/tests/* .
+	sed -i '/speedtest\|torturetest\|nandecctest/d' Makefile
+	kernel_make -C "$1/build" M="$PWD" CONFIG_MTD_TESTS=m \
+		CONFIG_DEBUG_INFO_BTF_MODULES= modules
+}

@@ -109,5 +109,6 @@ mark_log() {
 
 # Prints what the kernel has logged since mark_log.
 new_log() {
-	dmesg --notime | sed "1,/$log_mark/d"
+	# Busybox's dmesg has no --notime.
+	dmesg | sed "1,/$log_mark/d; s/^\[[ 0-9.]*\] //"
 }

@@ -35,6 +35,7 @@ bit stuck[2];		/* this LUN's work ends only with a reset */
 					 APPLY(DATA_OUT, now.chip.selected); \
 					 c_code { now.sr6 = sim_protocol_lun_ready(&now.chip, \
 								now.chip.selected); } }
+#define LUN_READY(lun)		c_expr { (sim_protocol_lun_ready)(&now.chip, lun) }
 #define PIN_HIGH		c_expr { (sim_protocol_ready)(&now.chip) }
 #define PIN_LOW			c_expr { !(sim_protocol_ready)(&now.chip) }
 

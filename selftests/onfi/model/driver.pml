@@ -116,7 +116,11 @@ inline wait()
 	do
 	:: bus = 0;
 	   do
-	   :: late = stuck[me];
+	   :: /* A task that was kept from running is late for work that is done. */
+	      if
+	      :: late = stuck[me]
+	      :: LUN_READY(ME) -> late = 1
+	      fi;
 	      by_pin = !late && PIN_SPEAKS_FOR_ONE;
 	      if
 	      :: !by_pin -> break
@@ -150,7 +154,10 @@ inline take_data()
 	:: else -> CYCLE(READ)
 	fi;
 	ANSWERS; CYCLE(DATA_OUT);
-	lun_status()
+	if
+	:: true		/* the data did not end in ones */
+	:: true -> lun_status()
+	fi
 }
 
 proctype lane(byte me)

@@ -2,9 +2,12 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # The device-tree binding, under dt-schema and with the kernel's common schemas.
+#
+# test: 6.12
+# packages: dt-schema device-tree-compiler cpp
 
 # shellcheck source=selftests/onfi/lib.sh
-. "$(dirname "$0")/lib.sh"
+. "$(dirname "$0")/../onfi/lib.sh"
 
 BINDING=Documentation/devicetree/bindings/mtd/pnftl,onfi-nand.yaml
 SOURCE=$(tools/setup source) || exit
@@ -24,7 +27,8 @@ make_schema() {
 # exits with 0 whatever it finds.
 findings() {
 	make_schema
-	cpp -nostdinc -I "$SOURCE/include" -undef -x assembler-with-cpp - |
+	cpp -nostdinc -I "$SOURCE/include" -I "$SOURCE/arch/arm/boot/dts/intel/pxa" \
+		-undef -x assembler-with-cpp - |
 		dtc -q -O dtb -o "$WORK/tree.dtb"
 	dt-validate -m -s "$KEEP/schema.json" "$WORK/tree.dtb" >"$WORK/findings" 2>&1
 	grep -E 'nand(-controller)?@' "$WORK/findings" || :

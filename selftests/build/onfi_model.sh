@@ -3,9 +3,12 @@
 #
 # The model check: SPIN explores every interleaving of a host with a target of
 # two LUNs, and then follows traces of the real driver through the same model.
+#
+# test: 6.12
+# packages: spin
 
 # shellcheck source=selftests/onfi/lib.sh
-. "$(dirname "$0")/lib.sh"
+. "$(dirname "$0")/../onfi/lib.sh"
 
 declare -A STATUS=(
 	[auto]='-DUSE_PIN=1 -DINTERLEAVE=1'
@@ -124,6 +127,6 @@ add_case is_caught illegal.pml EXPECTS_BUSY_AFTER_READS 'invalid end state'
 add_case is_caught illegal.pml POLLS_FOR_BUSY 'non-progress cycle'
 add_case is_caught driver.pml WITHOUT_78H ambiguous_status
 add_case is_caught driver.pml WITHOUT_HOLDING_BACK_80H register_cleared
-add_case is_caught driver.pml WITHOUT_HOLDING_THE_TURNSTILE register_cleared
+add_case is_caught driver.pml WITHOUT_HOLDING_THE_TURNSTILE 'assertion violated'
 add_case is_caught driver.pml WITHOUT_COUNTING_BUSY_LUNS 'non-progress cycle'
 run_cases
