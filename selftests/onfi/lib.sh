@@ -4,11 +4,11 @@
 # What the host's scripts in this directory share. They work from the tree's top.
 
 cd "$(dirname "${BASH_SOURCE[0]}")/../.." || exit
-HERE=selftests/onfi
+export HERE=selftests/onfi
 # shellcheck source=selftests/guest/lib/ktap.sh
 . selftests/guest/lib/ktap.sh
 
-# Kbuild cannot work in a path with spaces, and the tree may be in one.
+# For what a script's cases share.
 KEEP=$(mktemp -d) || exit
 trap 'rm -rf "$KEEP"' EXIT
 
