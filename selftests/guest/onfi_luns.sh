@@ -3,8 +3,8 @@
 #
 # onfi_nand: LUNs at work together, and the ways of waiting for them.
 #
-# test: 6.1 6.12
-# soak: 6.12-rt debug
+# test: 6.12
+# soak: 6.1 6.12-rt debug
 # vm: --cpus 2
 
 # shellcheck source=selftests/guest/lib/onfi.sh
@@ -45,6 +45,28 @@ overlaps() {
 	clear_chip_stats
 	on_each_lun 'read PAGE2 16' 'read PAGE 8'
 	expect_stat max_busy_luns -eq "$1"
+}
+
+# From a single submitter, by writing behind and by reading ahead.
+pnftl_keeps_four_luns_busy() {
+	load_sim luns=4 t_r=40000 t_prog=40000
+	inject hurry 1
+	load_driver
+	modprobe pnftl mtd=onfi_sim
+	head -c 128k /dev/urandom >"$WORK/data"
+	inject hurry 0
+	expect_four_busy dd if="$WORK/data" of=/dev/pnftla oflag=direct conv=fsync
+	expect_four_busy dd if=/dev/pnftla of="$WORK/copy" iflag=direct
+	cmp "$WORK/data" "$WORK/copy"
+}
+
+# Lanes also work ahead when they are idle, so wait until they have stopped.
+expect_four_busy() {
+	inject hurry 1
+	until clear_chip_stats && sleep 0.5 && (($(chip_stat max_busy_luns) == 0)); do :; done
+	inject hurry 0
+	"$@" bs=2k count=64 status=none
+	expect_stat max_busy_luns -eq 4
 }
 
 # Short times, so that the LUNs meet at every point of their operations.
@@ -152,6 +174,7 @@ add_case overlaps 4 auto targets=2 luns=2 board=register
 add_case overlaps 1 pin
 add_case overlaps 2 pin targets=2 luns=2
 add_case overlaps 1 auto multi_lun=0
+add_case pnftl_keeps_four_luns_busy
 add_case mixed_work_stays_legal auto
 add_case mixed_work_stays_legal poll targets=2 luns=2
 add_case mixed_work_stays_legal pin

@@ -78,6 +78,6 @@ teardown() {
 		errors=$(chip_stat protocol_errors)
 		broken=$(grep -v ' 0$' "$SIM/rules") || :
 	fi
-	unload onfi_nand onfi_sim
+	unload pnftl onfi_nand onfi_sim
 	((errors == 0)) || fail "the chip's rules were broken: $broken"
 }
