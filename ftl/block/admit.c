@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Answers questions about I/O that has yet to be issued. */
+/*
+ * Answers questions about I/O that has yet to be issued. The asker keeps all I/O
+ * out meanwhile, so it takes no lane's lock: a lane can work ahead for seconds.
+ */
 
 #include <linux/blkdev.h>
 #include <linux/mtd/blktrans.h>
 
 #include "admit.h"
-#include "status.h"
+#include "worker.h"
 
 /* Whether a question is about this disk, or a partition of it. */
 bool pnftl_admit_matches(const struct pnftl_dev *dev, const struct pnftl_admit_req *req)
@@ -15,51 +18,57 @@ bool pnftl_admit_matches(const struct pnftl_dev *dev, const struct pnftl_admit_r
 	return disk && req->major == disk->major && req->minor - disk->first_minor < disk->minors;
 }
 
-static void survey(struct pnftl_dev *dev, struct pnftl_admit_req *req, bool prepare,
-		   struct pnftl_terms *worst)
+/* The worst of all lanes, and in @cached the writes that stand for what comes first. */
+static struct pnftl_outlook survey(struct pnftl_dev *dev, u32 *cached)
 {
-	req->ready = U32_MAX;
-	req->state = 0;
+	struct pnftl_outlook worst = { };
+
+	/* The page that is being filled, and a commit that may fall due on each lane. */
+	*cached = dev->committer.dirty ? 1 + pnftl_disk_lanes(dev->disk) : 0;
 	pnftl_for_each_worker(worker, dev) {
-		struct pnftl_terms terms;
+		struct pnftl_outlook outlook;
 
-		pnftl_status_lock(worker);
-		if (prepare) {
-			pnftl_lane_expect(worker->lane, req->writes);
-			WRITE_ONCE(worker->rest, PNFTL_RESTLESS);
-			wake_up_process(worker->task);
-		}
-		if (READ_ONCE(worker->rest) == PNFTL_RESTLESS)
-			req->state |= PNFTL_ADMIT_WORKING;
-		req->ready = min(req->ready, pnftl_lane_ready(worker->lane));
-		pnftl_lane_terms(worker->lane, &terms);
-		pnftl_status_unlock(worker);
-
+		if (dev->committer.dirty && pnftl_disk_pending(dev->disk, worker->number))
+			*cached += PNFTL_QUEUE_DEPTH;
+		outlook = pnftl_worker_outlook(worker);
 		if (worker == dev->workers)
-			*worst = terms;
-		pnftl_terms_merge(worst, &terms);
+			worst = outlook;
+		pnftl_terms_merge(&worst.terms, &outlook.terms);
+		worst.ready = min(worst.ready, outlook.ready);
+		worst.working |= outlook.working;
 	}
+	return worst;
 }
 
 static int answer(struct pnftl_dev *dev, struct pnftl_admit_req *req, bool prepare)
 {
-	/* What is in the cache comes first, and may be committed on its own. */
-	u32 writes = req->writes + (dev->committer.dirty ? PNFTL_QUEUE_DEPTH + 1 : 0);
 	const struct pnftl_overheads *over = &dev->overheads;
+	enum pnftl_readiness readiness = PNFTL_UNREADY;
 	struct pnftl_record_bounds record;
-	struct pnftl_terms terms;
+	struct pnftl_outlook lanes;
+	u32 cached;
 
 	if (dev->stopped)
 		return -ENODEV;
 	if (req->writes && pnftl_disk_read_only(dev->disk))
 		return -EROFS;
 
-	survey(dev, req, prepare, &terms);
-	pnftl_record_bounds(over, &terms, req->writes, &record);
+	if (prepare)
+		pnftl_for_each_worker(worker, dev)
+			pnftl_worker_expect(worker, req->writes);
+	lanes = survey(dev, &cached);
+	if (req->writes + cached <= lanes.ready)
+		readiness = lanes.working || cached ? PNFTL_READY : PNFTL_RESTED;
+
+	pnftl_record_bounds(over, &lanes.terms, req->writes, &record);
 	req->page_size = dev->mtd.chip.page_size;
 	req->atomic = pnftl_disk_atomic(dev->disk);
-	req->bound_us = pnftl_series_bound(over, &terms, req->reads, writes, writes <= req->ready);
-	req->guarantee_us = pnftl_series_bound(over, &terms, req->reads, req->writes, false);
+	req->state = lanes.working ? PNFTL_ADMIT_WORKING : 0;
+	req->ready = lanes.ready - min(lanes.ready, cached);
+	req->bound_us = pnftl_series_bound(over, &lanes.terms, req->reads, req->writes + cached,
+					   readiness);
+	req->guarantee_us = pnftl_series_bound(over, &lanes.terms, req->reads, req->writes,
+					       PNFTL_UNREADY);
 	req->periodic_us = record.periodic_us;
 	req->period_us = record.period_us;
 	memset(req->reserved, 0, sizeof(req->reserved));

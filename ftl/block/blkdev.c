@@ -25,6 +25,8 @@
 static int perform(struct pnftl_dev *dev, enum pnftl_request_type type, u64 sector,
 		   u32 sectors, void *buf)
 {
+	int err;
+
 	if (dev->stopped)
 		return -ESHUTDOWN;
 
@@ -32,15 +34,17 @@ static int perform(struct pnftl_dev *dev, enum pnftl_request_type type, u64 sect
 	case PNFTL_READ:
 		return pnftl_disk_read(dev->disk, sector, buf);
 	case PNFTL_WRITE:
-		pnftl_mark_dirty(&dev->committer);
-		return pnftl_disk_write(dev->disk, sector, buf);
+		err = pnftl_disk_write(dev->disk, sector, buf);
+		break;
 	case PNFTL_DISCARD:
-		pnftl_mark_dirty(&dev->committer);
-		return pnftl_disk_discard(dev->disk, sector, sectors);
+		err = pnftl_disk_discard(dev->disk, sector, sectors);
+		break;
 	default:
 		pnftl_mark_clean(&dev->committer);
 		return pnftl_disk_flush(dev->disk);
 	}
+	pnftl_mark_dirty(&dev->committer);
+	return err;
 }
 
 static int submit(struct mtd_blktrans_dev *blk, enum pnftl_request_type type, u64 sector,
@@ -50,13 +54,9 @@ static int submit(struct mtd_blktrans_dev *blk, enum pnftl_request_type type, u6
 	int faults = atomic_read(&dev->mtd.faults);
 	ktime_t start = ktime_get();
 	bool behind_commit = !mutex_trylock(&dev->submit);
-	u32 bound_us, actual_us;
+	enum pnftl_cache cache = pnftl_cache_state(&dev->committer, behind_commit);
+	u32 bound_us = READ_ONCE(dev->response_us[type][cache]), actual_us;
 	int err;
-
-	spin_lock(&dev->response_lock);
-	bound_us = pnftl_response_bound(&dev->overheads, dev->guarantee_us, type,
-					pnftl_cache_state(&dev->committer, behind_commit));
-	spin_unlock(&dev->response_lock);
 
 	if (behind_commit)
 		mutex_lock(&dev->submit);
@@ -64,10 +64,10 @@ static int submit(struct mtd_blktrans_dev *blk, enum pnftl_request_type type, u6
 	mutex_unlock(&dev->submit);
 	actual_us = pnftl_us_since(start);
 
-	spin_lock(&dev->response_lock);
+	raw_spin_lock(&dev->response_lock);
 	pnftl_account_add(&dev->responses[type], bound_us, actual_us,
 			  faults != atomic_read(&dev->mtd.faults));
-	spin_unlock(&dev->response_lock);
+	raw_spin_unlock(&dev->response_lock);
 	trace_pnftl_response(dev->name, type, sector, bound_us, actual_us, err);
 
 	if (err && pnftl_disk_read_only(dev->disk))

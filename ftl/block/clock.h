@@ -20,6 +20,7 @@ enum pnftl_cache {
 	PNFTL_CACHE_CLEAN,
 	PNFTL_CACHE_DIRTY,
 	PNFTL_CACHE_COMMITTING,
+	PNFTL_CACHE_STATES
 };
 
 extern const char *const pnftl_clock_names[PNFTL_CLOCKS];

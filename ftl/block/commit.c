@@ -16,11 +16,12 @@
  * ticks fall. What is left of each deadline is for the timer and the commit.
  */
 #define IDLE_MS		60
-#define LOADED_MS	800
 
 /**
  * pnftl_mark_dirty() - note a write or a discard
  * @committer: the disk's
+ *
+ * Call this when it returns, so that a wait for the flash is not taken for a pause.
  */
 void pnftl_mark_dirty(struct pnftl_committer *committer)
 {
@@ -68,7 +69,7 @@ static long time_to_commit(struct pnftl_committer *committer)
 	if (!smp_load_acquire(&committer->dirty))
 		return MAX_SCHEDULE_TIMEOUT;
 	idle = READ_ONCE(committer->last_write) + msecs_to_jiffies(IDLE_MS) - jiffies;
-	loaded = READ_ONCE(committer->first_write) + msecs_to_jiffies(LOADED_MS) - jiffies;
+	loaded = READ_ONCE(committer->first_write) + msecs_to_jiffies(PNFTL_LOADED_MS) - jiffies;
 	return min(idle, loaded);
 }
 

@@ -66,9 +66,10 @@ struct pnftl_dev *pnftl_dev_create(struct mtd_info *info, const struct pnftl_con
 	dev->reboot.notifier_call = on_reboot;
 	dev->reboot.priority = REBOOT_PRIORITY;
 	init_waitqueue_head(&dev->progress);
+	mutex_init(&dev->priority_lock);
 	mutex_init(&dev->submit);
 	mutex_init(&dev->inspect);
-	spin_lock_init(&dev->response_lock);
+	raw_spin_lock_init(&dev->response_lock);
 	return dev;
 }
 

@@ -4,7 +4,7 @@
  * it, and its faces in /dev, sysfs and debugfs.
  *
  * Locks nest in this order: mtd_table_mutex, mtd_blkdevs' lock, &submit,
- * &inspect, one worker's lock, &response_lock.
+ * &inspect, one worker's lock or &priority_lock, &response_lock.
  */
 #ifndef PNFTL_DEVICE_H
 #define PNFTL_DEVICE_H
@@ -33,13 +33,18 @@
  * @workers: one for each lane
  * @progress: where the submitter waits for them
  * @held: the workers must start no idle work
+ * @priority_lock: for changing their priorities
  * @submit: makes its holder the disk's one submitter
  * @committer: commits writes that nobody flushes
  * @stopped: the threads are gone; under @submit
  * @inspect: keeps those who look at a lane away from the seal
- * @response_lock: for the two that follow
+ * @response_lock: for the six that follow
  * @guarantee_us: the largest that any lane has had, on the chip clock
+ * @response_us: the bounds that follow from those; may be read without the lock
  * @responses: the account of each type of call
+ * @last_request: when one last ended, on any lane
+ * @last_idle: likewise for an idle step
+ * @idling: how many lanes are in one
  * @blk: the block device, which mtd_blkdevs frees
  * @leaving: it refuses to be opened; under its lock
  * @events: tells user space of changes in health
@@ -59,15 +64,20 @@ struct pnftl_dev {
 	struct pnftl_worker *workers;
 	wait_queue_head_t progress;
 	bool held;
+	struct mutex priority_lock;
 
 	struct mutex submit;
 	struct pnftl_committer committer;
 	bool stopped;
 
 	struct mutex inspect;
-	spinlock_t response_lock;
+	raw_spinlock_t response_lock;
 	u32 guarantee_us[PNFTL_REQUEST_TYPES];
+	u32 response_us[PNFTL_REQUEST_TYPES][PNFTL_CACHE_STATES];
 	struct pnftl_account responses[PNFTL_REQUEST_TYPES];
+	ktime_t last_request;
+	ktime_t last_idle;
+	unsigned int idling;
 
 	struct mtd_blktrans_dev *blk;
 	bool leaving;

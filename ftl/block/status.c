@@ -30,12 +30,11 @@ static void response_row(struct pnftl_dev *dev, enum pnftl_request_type type,
 {
 	enum pnftl_cache cache = pnftl_cache_state(&dev->committer, mutex_is_locked(&dev->submit));
 
-	spin_lock(&dev->response_lock);
+	raw_spin_lock(&dev->response_lock);
 	row->account = dev->responses[type];
-	row->guarantee_us = pnftl_response_bound(&dev->overheads, dev->guarantee_us, type,
-						 PNFTL_CACHE_COMMITTING);
-	row->next_us = pnftl_response_bound(&dev->overheads, dev->guarantee_us, type, cache);
-	spin_unlock(&dev->response_lock);
+	row->guarantee_us = dev->response_us[type][PNFTL_CACHE_COMMITTING];
+	row->next_us = dev->response_us[type][cache];
+	raw_spin_unlock(&dev->response_lock);
 }
 
 /**
@@ -85,9 +84,9 @@ void pnftl_status_clear(struct pnftl_dev *dev)
 		pnftl_status_unlock(worker);
 	}
 
-	spin_lock(&dev->response_lock);
+	raw_spin_lock(&dev->response_lock);
 	memset(dev->responses, 0, sizeof(dev->responses));
-	spin_unlock(&dev->response_lock);
+	raw_spin_unlock(&dev->response_lock);
 }
 
 /**

@@ -133,7 +133,8 @@ void pnftl_sysfs_add(struct pnftl_dev *dev)
 		return;
 	}
 	dev->has_sysfs = true;
-	kobject_uevent(kobj, KOBJ_CHANGE);
+	/* The partitions were announced before disk_id existed, so tell of them too. */
+	disk_uevent(dev->blk->disk, KOBJ_CHANGE);
 }
 
 /**

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A lane's thread serves its requests, and in the gaps lets it work ahead one
- * step at a time. When there is nothing left to do, it sleeps until the next
- * request or the next patrol.
+ * A lane's thread serves its requests, and lets it work ahead one step at a time
+ * while the whole disk pauses. When there is nothing left to do, it sleeps until
+ * the next request or the next patrol. The bounds of disk/timing.c rest on when
+ * an idle step may start.
  */
 
+#include <linux/hrtimer.h>
 #include <linux/kthread.h>
 #include <linux/math64.h>
 #include <linux/sched/mm.h>
@@ -16,11 +18,77 @@
 /* After this long the lane takes the disk to be out of use. */
 #define QUIET_MS	100
 
+/*
+ * Idle work can fill a CPU, so it must not be real-time: it would keep out the
+ * next request, or the block layer's worker that brings it, which has nice -20.
+ */
+#define IDLE_NICE	(-10)
+
+/* @priority: under SCHED_FIFO, or 0 for that of idle work. */
+static int set_priority(struct task_struct *task, u32 priority)
+{
+	const struct sched_attr attr = {
+		.sched_policy = priority ? SCHED_FIFO : SCHED_NORMAL,
+		.sched_priority = priority,
+		.sched_nice = IDLE_NICE,
+	};
+
+	return sched_setattr_nocheck(task, &attr);
+}
+
+static bool any_pending(struct pnftl_dev *dev)
+{
+	pnftl_for_each_worker(worker, dev)
+		if (pnftl_disk_pending(dev->disk, worker->number))
+			return true;
+	return false;
+}
+
+static void lower_priority(struct pnftl_worker *worker)
+{
+	struct pnftl_dev *dev = worker->dev;
+
+	if (!dev->config->priority)
+		return;
+	mutex_lock(&dev->priority_lock);
+	if (!worker->lowered) {
+		/* Said first: a kick then sees this, or its request is seen here. */
+		WRITE_ONCE(worker->lowered, true);
+		if (any_pending(dev))
+			WRITE_ONCE(worker->lowered, false);
+		else
+			set_priority(current, 0);
+	}
+	mutex_unlock(&dev->priority_lock);
+}
+
+static void raise_priority(struct pnftl_worker *worker)
+{
+	struct pnftl_dev *dev = worker->dev;
+
+	if (!READ_ONCE(worker->lowered))
+		return;
+	mutex_lock(&dev->priority_lock);
+	set_priority(worker->task, dev->config->priority);
+	WRITE_ONCE(worker->lowered, false);
+	mutex_unlock(&dev->priority_lock);
+}
+
+static void rouse(struct pnftl_worker *worker)
+{
+	/* Pairs with worker_main(), which must then see the cause. */
+	smp_store_release(&worker->roused, true);
+	wake_up_process(worker->task);
+}
+
 static void host_kick(void *ctx, unsigned int lane)
 {
 	struct pnftl_dev *dev = ctx;
 
-	wake_up_process(dev->workers[lane].task);
+	/* Any lane's idle step may have the bus. */
+	pnftl_for_each_worker(worker, dev)
+		raise_priority(worker);
+	rouse(&dev->workers[lane]);
 }
 
 static void host_wait(void *ctx, bool (*done)(void *arg), void *arg)
@@ -51,6 +119,13 @@ static void host_served(void *ctx, unsigned int lane, const struct pnftl_request
 	if (rq->faulted)
 		atomic_inc(&dev->mtd.faults);
 	pnftl_report_trace(report, pnftl_lane_net(worker->lane), dev->name, lane);
+
+	/* While the request is still pending, so that no other lane sees a pause. */
+	worker->last_request = ktime_get();
+	raw_spin_lock(&dev->response_lock);
+	dev->last_request = max(dev->last_request, worker->last_request);
+	worker->outlook.working = true;
+	raw_spin_unlock(&dev->response_lock);
 }
 
 /**
@@ -67,80 +142,156 @@ void pnftl_workers_host(struct pnftl_dev *dev, struct pnftl_host *host)
 }
 
 /* A guarantee grows once the bad-block reserve is used up. */
-static void update_guarantees(struct pnftl_worker *worker)
+static void update_guarantees(struct pnftl_dev *dev, const struct pnftl_lane *lane)
 {
-	struct pnftl_dev *dev = worker->dev;
+	bool grown = false;
 
 	for (int type = 0; type < PNFTL_REQUEST_TYPES; type++) {
-		u32 us = pnftl_lane_guarantee_us(worker->lane, type);
+		u32 us = pnftl_lane_guarantee_us(lane, type);
 
-		spin_lock(&dev->response_lock);
+		grown |= us > dev->guarantee_us[type];
 		dev->guarantee_us[type] = max(dev->guarantee_us[type], us);
-		spin_unlock(&dev->response_lock);
 	}
+	for (int type = 0; type < PNFTL_REQUEST_TYPES && grown; type++)
+		for (int cache = 0; cache < PNFTL_CACHE_STATES; cache++)
+			WRITE_ONCE(dev->response_us[type][cache],
+				   pnftl_response_bound(&dev->overheads, dev->guarantee_us, type,
+							cache));
+}
+
+/* After each step, for those who must not wait for the lane's lock. */
+static void publish(struct pnftl_worker *worker, bool working, ktime_t due)
+{
+	struct pnftl_outlook outlook = { .ready = pnftl_lane_ready(worker->lane) };
+	struct pnftl_dev *dev = worker->dev;
+
+	pnftl_lane_terms(worker->lane, &outlook.terms);
+	raw_spin_lock(&dev->response_lock);
+	update_guarantees(dev, worker->lane);
+	outlook.working = working || worker->asked;
+	worker->outlook = outlook;
+	worker->due = min(worker->due, due);
+	raw_spin_unlock(&dev->response_lock);
 }
 
 static void serve(struct pnftl_worker *worker)
 {
+	/* The request can be seen before its kick has come. */
+	raise_priority(worker);
+
 	mutex_lock(&worker->lock);
 	worker->start = ktime_get();
 	pnftl_disk_step(worker->dev->disk, worker->number);
-	update_guarantees(worker);
+	publish(worker, true, worker->start);
 	pnftl_events_check(worker->dev, worker->number);
 	mutex_unlock(&worker->lock);
 	wake_up(&worker->dev->progress);
-
-	worker->last_request = get_jiffies_64();
-	worker->rest = PNFTL_RESTLESS;
 }
 
-static u64 patrol_period(struct pnftl_worker *worker)
+static ktime_t patrol_after(struct pnftl_worker *worker, ktime_t now)
 {
-	return div_u64((u64)worker->dev->config->patrol_s * HZ,
-		       pnftl_lane_blocks(worker->lane)) ?: 1;
+	u64 round_ns = (u64)worker->dev->config->patrol_s * NSEC_PER_SEC;
+
+	if (!round_ns)
+		return KTIME_MAX;
+	return ktime_add_ns(now, div_u64(round_ns, pnftl_lane_blocks(worker->lane)));
 }
 
-/* A delay in jiffies can end up to one early. */
-static u64 after(u64 since, unsigned int ms)
+static void hear_of_burst(struct pnftl_worker *worker)
 {
-	return since + msecs_to_jiffies(ms) + 1;
+	raw_spin_lock(&worker->dev->response_lock);
+	if (worker->asked)
+		pnftl_lane_expect(worker->lane, worker->expected);
+	worker->asked = false;
+	worker->due = KTIME_MAX;
+	raw_spin_unlock(&worker->dev->response_lock);
 }
 
+/* The caller has counted the lane among those that are idling. */
 static void work_ahead(struct pnftl_worker *worker)
 {
-	u64 now = get_jiffies_64();
-	bool quiet = now >= after(worker->last_request, QUIET_MS);
+	ktime_t now = ktime_get(), quiet_at = ktime_add_ms(worker->last_request, QUIET_MS);
+	struct pnftl_dev *dev = worker->dev;
 
 	mutex_lock(&worker->lock);
+	hear_of_burst(worker);
 	if (now >= worker->next_patrol) {
 		pnftl_lane_patrol(worker->lane);
-		worker->next_patrol = now + patrol_period(worker);
+		worker->next_patrol = patrol_after(worker, now);
 	}
-	if (READ_ONCE(worker->dev->held) || pnftl_lane_idle(worker->lane, quiet))
-		worker->rest = PNFTL_RESTLESS;
+	if (READ_ONCE(dev->held) || pnftl_lane_idle(worker->lane, now >= quiet_at))
+		publish(worker, true, now);
 	else
-		worker->rest = quiet ? PNFTL_SETTLED : PNFTL_CAUGHT_UP;
-	update_guarantees(worker);
-	pnftl_events_check(worker->dev, worker->number);
+		publish(worker, false, now >= quiet_at ? worker->next_patrol : quiet_at);
+	pnftl_events_check(dev, worker->number);
 	mutex_unlock(&worker->lock);
-	worker->last_idle = get_jiffies_64();
+
+	raw_spin_lock(&dev->response_lock);
+	dev->last_idle = ktime_get();
+	dev->idling--;
+	raw_spin_unlock(&dev->response_lock);
 }
 
-/* When a lane with no request has its next turn at idle work, or U64_MAX. */
-static u64 next_turn(struct pnftl_worker *worker)
+/* When the lane's next idle step can start, if no more requests come. */
+static ktime_t after_a_pause(struct pnftl_worker *worker)
 {
-	if (READ_ONCE(worker->dev->held))
-		return U64_MAX;
-	if (worker->rest == PNFTL_RESTLESS)
-		return after(worker->last_request, PNFTL_GAP_MS);
-	if (worker->rest == PNFTL_CAUGHT_UP)
-		return after(worker->last_request, QUIET_MS);
-	return worker->next_patrol;
+	struct pnftl_dev *dev = worker->dev;
+	ktime_t turn;
+
+	raw_spin_lock(&dev->response_lock);
+	turn = max(worker->due, ktime_add_ms(dev->last_request, PNFTL_GAP_MS));
+	raw_spin_unlock(&dev->response_lock);
+	return turn;
 }
 
-static bool starved(struct pnftl_worker *worker)
+/* Under load, the lane that has waited longest gets a step now and then. */
+static bool starved(struct pnftl_worker *worker, ktime_t now)
 {
-	return time_after_eq64(get_jiffies_64(), after(worker->last_idle, PNFTL_STARVED_MS));
+	struct pnftl_dev *dev = worker->dev;
+
+	if (dev->idling || max(worker->due, dev->last_idle) > ktime_sub_ms(now, PNFTL_STARVED_MS))
+		return false;
+	pnftl_for_each_worker(other, dev)
+		if (other->due < worker->due)
+			return false;
+	return true;
+}
+
+/* Takes an idle step if it is time for one. Returns when to try again, or 0 for at once. */
+static ktime_t take_turn(struct pnftl_worker *worker)
+{
+	struct pnftl_dev *dev = worker->dev;
+	ktime_t now = ktime_get(), turn;
+	bool forced;
+
+	if (READ_ONCE(dev->held))
+		return KTIME_MAX;
+
+	/* A request that takes long is no pause, nor one that has only just ended. */
+	turn = after_a_pause(worker);
+	if (now >= turn)
+		turn = any_pending(dev) ? ktime_add_ms(now, PNFTL_GAP_MS) : after_a_pause(worker);
+
+	raw_spin_lock(&dev->response_lock);
+	forced = now < turn && starved(worker, now);
+	dev->idling += now >= turn || forced;
+	raw_spin_unlock(&dev->response_lock);
+	if (now < turn && !forced)
+		return turn;
+
+	if (!forced)
+		lower_priority(worker);
+	work_ahead(worker);
+	return 0;
+}
+
+/* Whoever gives it cause to get up says so first, and then wakes it. */
+static void sleep_until(struct pnftl_worker *worker, ktime_t turn)
+{
+	set_current_state(TASK_INTERRUPTIBLE);
+	if (!READ_ONCE(worker->roused) && !kthread_should_stop())
+		schedule_hrtimeout(turn == KTIME_MAX ? NULL : &turn, HRTIMER_MODE_ABS);
+	__set_current_state(TASK_RUNNING);
 }
 
 static int worker_main(void *data)
@@ -149,33 +300,55 @@ static int worker_main(void *data)
 	struct pnftl_dev *dev = worker->dev;
 
 	pnftl_thread_enter(dev);
-	for (;;) {
-		u64 now, turn;
+	while (!kthread_should_stop()) {
+		ktime_t turn;
 
-		set_current_state(TASK_INTERRUPTIBLE);
-		if (kthread_should_stop())
-			break;
-		now = get_jiffies_64();
-		turn = next_turn(worker);
-
-		if (pnftl_disk_pending(dev->disk, worker->number)) {
-			__set_current_state(TASK_RUNNING);
-			/* A lane that had nothing to do has not been kept from it. */
-			if (worker->rest == PNFTL_SETTLED)
-				worker->last_idle = now;
+		/* Pairs with rouse(): no cause may be looked for before this is cleared. */
+		smp_store_mb(worker->roused, false);
+		if (pnftl_disk_pending(dev->disk, worker->number))
 			serve(worker);
-			if (starved(worker))
-				work_ahead(worker);
-		} else if (now >= turn) {
-			__set_current_state(TASK_RUNNING);
-			work_ahead(worker);
-		} else {
-			schedule_timeout(min_t(u64, turn - now, MAX_SCHEDULE_TIMEOUT));
-		}
+		turn = take_turn(worker);
+		if (turn && !pnftl_disk_pending(dev->disk, worker->number))
+			sleep_until(worker, turn);
 		cond_resched();
 	}
-	__set_current_state(TASK_RUNNING);
 	return 0;
+}
+
+/**
+ * pnftl_worker_expect() - have a lane make room for a burst; this does not wait
+ * @worker: with a running thread
+ * @writes: in place of any earlier number
+ */
+void pnftl_worker_expect(struct pnftl_worker *worker, u32 writes)
+{
+	raw_spin_lock(&worker->dev->response_lock);
+	worker->asked = true;
+	worker->expected = writes;
+	worker->outlook.working = true;
+	worker->due = min(worker->due, ktime_get());
+	raw_spin_unlock(&worker->dev->response_lock);
+	rouse(worker);
+}
+
+/**
+ * pnftl_worker_outlook() - look at a lane without waiting for its step to end
+ * @worker: the lane's
+ *
+ * Return: the lane as its last step left it.
+ */
+struct pnftl_outlook pnftl_worker_outlook(struct pnftl_worker *worker)
+{
+	struct pnftl_outlook outlook;
+
+	raw_spin_lock(&worker->dev->response_lock);
+	outlook = worker->outlook;
+	/* It is about to give up what it has kept for a larger burst. */
+	if (worker->asked)
+		outlook.ready = min(outlook.ready,
+				    max(worker->expected, outlook.terms.rested_pages));
+	raw_spin_unlock(&worker->dev->response_lock);
+	return outlook;
 }
 
 /**
@@ -184,14 +357,9 @@ static int worker_main(void *data)
  */
 void pnftl_thread_enter(struct pnftl_dev *dev)
 {
-	const struct sched_attr attr = {
-		.sched_policy = SCHED_FIFO,
-		.sched_priority = dev->config->priority,
-	};
-
 	/* Reclaim may be waiting for us, and some NAND drivers allocate. */
 	memalloc_noio_save();
-	if (attr.sched_priority && sched_setattr_nocheck(current, &attr))
+	if (dev->config->priority && set_priority(current, dev->config->priority))
 		pnftl_warn(&dev->mtd.chip, "cannot give %s its priority", current->comm);
 }
 
@@ -212,7 +380,8 @@ int pnftl_workers_init(struct pnftl_dev *dev)
 		worker->number = worker - dev->workers;
 		worker->lane = pnftl_disk_lane(dev->disk, worker->number);
 		mutex_init(&worker->lock);
-		update_guarantees(worker);
+		worker->due = KTIME_MAX;
+		publish(worker, true, ktime_get());
 	}
 	return 0;
 }
@@ -225,14 +394,15 @@ int pnftl_workers_init(struct pnftl_dev *dev)
  */
 int pnftl_workers_start(struct pnftl_dev *dev)
 {
-	u64 now = get_jiffies_64();
+	ktime_t now = ktime_get();
 
+	dev->last_request = now;
+	dev->last_idle = now;
 	pnftl_for_each_worker(worker, dev) {
 		struct task_struct *task;
 
 		worker->last_request = now;
-		worker->last_idle = now;
-		worker->next_patrol = dev->config->patrol_s ? now + patrol_period(worker) : U64_MAX;
+		worker->next_patrol = patrol_after(worker, now);
 		task = kthread_run(worker_main, worker, "%s/%u", dev->name, worker->number);
 		if (IS_ERR(task))
 			return PTR_ERR(task);
@@ -266,7 +436,7 @@ void pnftl_workers_hold(struct pnftl_dev *dev, bool held)
 	WRITE_ONCE(dev->held, held);
 	pnftl_for_each_worker(worker, dev) {
 		mutex_lock(&worker->lock);
-		wake_up_process(worker->task);
+		rouse(worker);
 		mutex_unlock(&worker->lock);
 	}
 }

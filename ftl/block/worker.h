@@ -9,6 +9,18 @@
 #define PNFTL_RECENT	16
 
 /**
+ * struct pnftl_outlook - a lane as its last step left it
+ * @terms: what it promises
+ * @ready: as from pnftl_lane_ready()
+ * @working: it may have idle work to do
+ */
+struct pnftl_outlook {
+	struct pnftl_terms terms;
+	u32 ready;
+	bool working;
+};
+
+/**
  * struct pnftl_worker - a lane, its thread and its reports
  * @dev: the disk
  * @lane: the lane
@@ -19,10 +31,14 @@
  * @wall: the wall clock's account of each type of request
  * @served: requests since attach
  * @recent: the last of them, at @served modulo its length
- * @last_request: when one last ended, in jiffies; this and the rest are the thread's own
- * @last_idle: when idle work last had a turn
+ * @outlook: under the disk's response_lock, as are the three that follow
+ * @due: from when on the lane wants an idle step
+ * @asked: the lane has yet to hear of @expected
+ * @expected: the writes of a coming burst
+ * @lowered: it has the priority of idle work; under the disk's priority_lock
+ * @roused: it has been woken since it last looked for work
+ * @last_request: when one last ended; this and the next are the thread's own
  * @next_patrol: when the next block is to be read
- * @rest: how much idle work is known to be done
  */
 struct pnftl_worker {
 	struct pnftl_dev *dev;
@@ -36,10 +52,15 @@ struct pnftl_worker {
 	u64 served;
 	struct pnftl_report recent[PNFTL_RECENT];
 
-	u64 last_request;
-	u64 last_idle;
-	u64 next_patrol;
-	enum { PNFTL_RESTLESS, PNFTL_CAUGHT_UP, PNFTL_SETTLED } rest;
+	struct pnftl_outlook outlook;
+	ktime_t due;
+	bool asked;
+	u32 expected;
+
+	bool lowered;
+	bool roused;
+	ktime_t last_request;
+	ktime_t next_patrol;
 };
 
 #define pnftl_for_each_worker(worker, dev)				\
@@ -51,6 +72,8 @@ int pnftl_workers_init(struct pnftl_dev *dev);
 int pnftl_workers_start(struct pnftl_dev *dev);
 void pnftl_workers_stop(struct pnftl_dev *dev);
 void pnftl_workers_hold(struct pnftl_dev *dev, bool held);
+void pnftl_worker_expect(struct pnftl_worker *worker, u32 writes);
+struct pnftl_outlook pnftl_worker_outlook(struct pnftl_worker *worker);
 void pnftl_thread_enter(struct pnftl_dev *dev);
 
 #endif

@@ -10,8 +10,8 @@
 
 #include "timing.h"
 
-/* A timer can fire two ticks late, and a tick is at most 10 ms. */
-#define MAX_GAP_US	((PNFTL_GAP_MS + 16) * 1000)
+/* A delay in jiffies can end one early, and a jiffy is at most 10 ms. */
+#define LOADED_US	((PNFTL_LOADED_MS - 10) * 1000)
 
 /**
  * pnftl_overheads_set() - work out a disk's overheads
@@ -28,7 +28,8 @@ void pnftl_overheads_set(struct pnftl_overheads *over, const struct pnftl_chip *
 	/* Another lane keeps the bus or the CPU for at most a whole page read. */
 	u32 turn_us = chip->op_us[PNFTL_OP_READ] + xfer_us + cpu_us;
 	/* An operation queues for them twice: to start, and to fetch its result. */
-	u32 common_us = 2 * (lanes - 1) * turn_us + cpu_us + other_us;
+	u32 queueing_us = 2 * (lanes - 1) * turn_us;
+	u32 common_us = queueing_us + cpu_us + other_us;
 
 	over->chip = chip;
 	over->lanes = lanes;
@@ -36,6 +37,8 @@ void pnftl_overheads_set(struct pnftl_overheads *over, const struct pnftl_chip *
 	over->op_us[PNFTL_OP_PROGRAM] = common_us + xfer_us;
 	over->op_us[PNFTL_OP_ERASE] = common_us;
 	over->request_us = cpu_us;
+	over->turn_us = turn_us;
+	over->queueing_us = queueing_us;
 }
 
 /**
@@ -94,42 +97,80 @@ static u64 wall(const struct pnftl_overheads *over, u64 reads, u64 programs, u64
 	       erases * (op_us[PNFTL_OP_ERASE] + over->op_us[PNFTL_OP_ERASE]);
 }
 
+/*
+ * While an operation of a series queues for the bus or the CPU, another that is
+ * counted too has its turn. So a sum over all lanes needs no queueing time.
+ */
+static struct pnftl_overheads without_queueing(const struct pnftl_overheads *over)
+{
+	struct pnftl_overheads alone = *over;
+
+	for (int op = 0; op < PNFTL_OPS; op++)
+		alone.op_us[op] -= over->queueing_us;
+	alone.queueing_us = 0;
+	return alone;
+}
+
 /* The longest idle step: an erase, an anchor's root or a move, if the scheme can rest. */
 static u64 step_us(const struct pnftl_overheads *over, const struct pnftl_terms *terms)
 {
 	if (!terms->rested_pages)
 		return pnftl_wall_limit(over, terms->write_us);
-	return over->request_us + max3(wall(over, 0, 0, 1), wall(over, 0, 2, 0), wall(over, 1, 1, 0));
+	return over->request_us +
+	       max3(wall(over, 0, 0, 1), wall(over, 0, 2, 0), wall(over, 1, 1, 0));
 }
 
-/*
- * Add to a series' own work what its caller sees besides: the CPU's time for each
- * request, in the lane and on the way there, and the idle steps that it waits for.
- * One may be under way; while it waits for one lane, another may start one; and
- * more fall due under load, as does a commit, though less often and for less.
- */
-static u32 as_caller_sees_it(const struct pnftl_overheads *over, const struct pnftl_terms *terms,
-			     u64 us, u32 reads, u32 writes)
+/* Lanes that all start on @us of work. If the scheme can rest, that is @ops operations. */
+static u64 side_by_side(const struct pnftl_overheads *over, const struct pnftl_terms *terms,
+			u32 lanes, u64 us, u32 ops)
 {
-	u64 step = step_us(over, terms), steps = 1;
+	u64 others_us = terms->rested_pages ? over->request_us + ops * over->turn_us : us;
 
-	if (over->lanes > 1)
-		steps += (u64)reads + writes / PNFTL_QUEUE_DEPTH;
-	us += steps * step + 2 * ((u64)reads + writes + 1) * over->request_us;
-	return pnftl_clamp_us(us + div_u64(us, PNFTL_STARVED_MS * 1000) * 2 * step);
+	return us + (lanes - 1) * others_us;
 }
 
-/* Writes that move nothing, and a flush. Unless @rested, they make new blocks. */
+/* How many lots of @size some things can fill or begin, when shared among @lanes. */
+static u32 lots(u32 things, u32 size, u32 lanes)
+{
+	return lanes + (things - lanes) / size;
+}
+
+/* Writes that move nothing. Unless @rested, they make new blocks, some of them overdue. */
 static u64 bare_writes_us(const struct pnftl_overheads *over, const struct pnftl_terms *terms,
 			  u32 writes, bool rested)
 {
-	u32 hosts = rested ? 0 : DIV_ROUND_UP_ULL(writes, terms->block_pages);
-	u64 commits = DIV_ROUND_UP_ULL(writes, terms->changes) + hosts + 1;
-	u32 logs = rested ? 0 : DIV_ROUND_UP_ULL(commits, terms->block_pages);
-	u32 anchors = DIV_ROUND_UP(logs, (terms->block_pages - 4) / 2);
+	u32 lanes = min(over->lanes, writes), block = terms->block_pages;
+	u32 commits = lots(writes, terms->changes, lanes), hosts = 0, logs = 0, anchors = 0;
 
+	if (!rested) {
+		hosts = lots(writes, block, lanes) + lanes;
+		commits += hosts;
+		logs = lots(commits + lanes, block, lanes) + lanes;
+		anchors = lots(logs, max_t(int, block / 2 - 2, 1), lanes);
+	}
 	return wall(over, writes, writes + commits + 2 * logs + 4 * anchors,
-		    (u64)hosts + logs + anchors);
+		    hosts + logs + anchors) + (u64)writes * over->request_us;
+}
+
+/* Writes, and the flush that follows them. */
+static u64 writes_us(const struct pnftl_overheads *over, const struct pnftl_terms *terms,
+		     u32 writes, enum pnftl_readiness readiness)
+{
+	u64 us = (u64)writes * pnftl_wall_limit(over, terms->write_us);
+	u64 flush_us = pnftl_wall_limit(over, terms->flush_us);
+	bool rested = readiness == PNFTL_RESTED && writes <= terms->rested_pages;
+	u32 lanes = min(over->lanes, writes);
+
+	if (!writes)
+		return 0;
+	if (terms->rested_pages) {
+		/* Such a scheme's flush is one record, and reads nothing. */
+		flush_us = over->request_us + wall(over, 0, 1, 0);
+		if (readiness != PNFTL_UNREADY)
+			us = min(us, bare_writes_us(over, terms, writes, rested));
+	}
+	return us + side_by_side(over, terms, lanes, flush_us, 1) +
+	       (over->lanes - lanes + 1) * over->request_us;
 }
 
 /**
@@ -138,33 +179,41 @@ static u64 bare_writes_us(const struct pnftl_overheads *over, const struct pnftl
  * @terms: the worst of its lanes'
  * @reads: pages that are read
  * @writes: pages that are written, wherever they are; a flush follows them
- * @prepared: every lane is ready for that many writes
+ * @readiness: of the lanes, for that many writes
  *
  * Return: microseconds, as the program that issues them times them.
  */
 u32 pnftl_series_bound(const struct pnftl_overheads *over, const struct pnftl_terms *terms,
-		       u32 reads, u32 writes, bool prepared)
+		       u32 reads, u32 writes, enum pnftl_readiness readiness)
 {
-	/* A read ahead may be in the way. */
-	u64 us = wall(over, (u64)reads + 1, 0, 0);
+	const struct pnftl_overheads alone = without_queueing(over);
+	/* Other lanes read ahead in vain after a run of two, or of earlier reads. */
+	u64 in_vain = (u64)(over->lanes - 1) * (reads / 2 + !!reads + (readiness != PNFTL_RESTED));
+	u64 step = step_us(&alone, terms);
+	u64 us = writes_us(&alone, terms, writes, readiness);
 
-	if (writes && prepared)
-		us += bare_writes_us(over, terms, writes, false);
-	else if (writes)
-		us += (u64)writes * pnftl_wall_limit(over, terms->write_us) +
-		      pnftl_wall_limit(over, terms->flush_us);
-	return as_caller_sees_it(over, terms, us, reads, writes);
+	us += wall(&alone, reads + in_vain, 0, 0) + (reads + in_vain) * over->request_us;
+	/* The way from the caller to a lane and back. */
+	us += ((u64)reads + writes) * over->request_us;
+	/* Each lane may be in an idle step, and more fall due under load. */
+	us += side_by_side(&alone, terms, over->lanes, step, 2) +
+	      div_u64(us, PNFTL_STARVED_MS * 1000) * step;
+	/* So do commits, which can make two writes of one. */
+	if (writes)
+		us += div_u64(us, LOADED_US) * writes_us(&alone, terms, over->lanes, PNFTL_UNREADY);
+	return pnftl_clamp_us(us);
 }
 
 /**
  * pnftl_record_bounds() - the guarantee for a record
  * @over: the disk's
  * @terms: the worst of its lanes'
- * @pages: that a record writes before its flush, all on one lane at worst
+ * @pages: that a record writes before its flush, wherever they are
  * @bounds: filled in
  *
  * Between periodic records, idle steps must have time for all that the writes
  * would otherwise do, and in any case to renew the anchor, the log and a stream.
+ * That may all fall to one lane, while the others level their wear.
  */
 void pnftl_record_bounds(const struct pnftl_overheads *over, const struct pnftl_terms *terms,
 			 u32 pages, struct pnftl_record_bounds *bounds)
@@ -172,14 +221,13 @@ void pnftl_record_bounds(const struct pnftl_overheads *over, const struct pnftl_
 	u64 upkeep_us = (u64)pages * pnftl_wall_limit(over, terms->write_us);
 	u64 renewal_us = wall(over, 0, 7, 3) + 7 * over->request_us;
 
-	bounds->back_to_back_us = pnftl_series_bound(over, terms, 0, pages, false);
+	bounds->back_to_back_us = pnftl_series_bound(over, terms, 0, pages, PNFTL_UNREADY);
 	bounds->periodic_us = bounds->back_to_back_us;
 	bounds->period_us = bounds->back_to_back_us;
-	if (pages > terms->rested_pages)
+	if (!pages || pages > terms->rested_pages)
 		return;
 
-	bounds->periodic_us = as_caller_sees_it(over, terms,
-						bare_writes_us(over, terms, pages, true), 0, pages);
-	bounds->period_us = pnftl_clamp_us((u64)bounds->periodic_us + MAX_GAP_US +
+	bounds->periodic_us = pnftl_series_bound(over, terms, 0, pages, PNFTL_RESTED);
+	bounds->period_us = pnftl_clamp_us((u64)bounds->periodic_us + PNFTL_GAP_MS * 1000 +
 					   max(upkeep_us, renewal_us));
 }

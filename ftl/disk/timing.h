@@ -11,10 +11,12 @@
 /* Software BCH-4 and a CRC over 4 KiB, and two wake-ups, at 1 ns an instruction. */
 #define PNFTL_DEFAULT_CPU_US	100
 
-/* A lane works ahead after so long. Shorter gaps are those within a series of requests. */
+/* Lanes work ahead once the whole disk has paused so long. A series has shorter gaps. */
 #define PNFTL_GAP_MS		4
-/* Under unbroken load, idle work still gets one step so often. */
+/* Under unbroken load, one lane gets an idle step once none has had any for so long. */
 #define PNFTL_STARVED_MS	100
+/* Likewise, writes are committed so long after the first. */
+#define PNFTL_LOADED_MS		800
 
 /**
  * struct pnftl_overheads - what the wall clock adds to the chip clock
@@ -22,20 +24,36 @@
  * @lanes: the disk's
  * @op_us: for each flash operation, by &enum pnftl_op
  * @request_us: once for a request
+ * @turn_us: the longest that one operation keeps the bus or the CPU from others
+ * @queueing_us: the part of @op_us that is spent waiting for other lanes' turns
  */
 struct pnftl_overheads {
 	const struct pnftl_chip *chip;
 	unsigned int lanes;
 	u32 op_us[PNFTL_OPS];
 	u32 request_us;
+	u32 turn_us;
+	u32 queueing_us;
+};
+
+/**
+ * enum pnftl_readiness - what is known of all lanes, before some writes
+ * @PNFTL_UNREADY: nothing
+ * @PNFTL_READY: pnftl_lane_ready() covers the writes
+ * @PNFTL_RESTED: so it does, and idle steps have nothing left to do
+ */
+enum pnftl_readiness {
+	PNFTL_UNREADY,
+	PNFTL_READY,
+	PNFTL_RESTED,
 };
 
 /**
  * struct pnftl_record_bounds - for some scattered writes and a flush
  * @back_to_back_us: from the first write to the end of the flush, whatever came
  *	before, if that was flushed
- * @periodic_us: the same, if records start at least @period_us apart, and the
- *	disk is given nothing else to write
+ * @periodic_us: the same, if the first record finds the lanes rested, the others
+ *	start at least @period_us apart, and the disk is given nothing else to do
  * @period_us: see @periodic_us
  */
 struct pnftl_record_bounds {
@@ -56,7 +74,7 @@ u32 pnftl_wall_limit(const struct pnftl_overheads *over, u32 chip_us);
 
 void pnftl_terms_merge(struct pnftl_terms *worst, const struct pnftl_terms *terms);
 u32 pnftl_series_bound(const struct pnftl_overheads *over, const struct pnftl_terms *terms,
-		       u32 reads, u32 writes, bool prepared);
+		       u32 reads, u32 writes, enum pnftl_readiness readiness);
 void pnftl_record_bounds(const struct pnftl_overheads *over, const struct pnftl_terms *terms,
 			 u32 pages, struct pnftl_record_bounds *bounds);
 

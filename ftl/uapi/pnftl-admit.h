@@ -29,7 +29,8 @@
  * @bound_us: the longest that the I/O can take, if it is the next on the disk
  * @guarantee_us: the same for any moment at which all earlier writes are flushed
  * @periodic_us: the same for the writes and the flush alone, if they are all that
- *	the disk is given, and start at least @period_us apart
+ *	the disk is given, and start at least @period_us apart; the first must find
+ *	the disk no longer working
  * @period_us: see @periodic_us
  * @reserved: zero
  *
@@ -37,7 +38,8 @@
  * pause and meet no media fault. Documentation/timing.rst has the assumptions.
  *
  * The calls fail with ENODEV if the device is no pnftl disk, with EINVAL for more
- * than %PNFTL_ADMIT_MAX_PAGES, and with EROFS for writes to a read-only disk.
+ * than %PNFTL_ADMIT_MAX_PAGES or unknown @flags, and with EROFS for writes to a
+ * read-only disk.
  */
 struct pnftl_admit_req {
 	__u32 flags;
@@ -62,7 +64,8 @@ struct pnftl_admit_req {
 
 /*
  * The same, but idle lanes also start to make room for the writes. It returns at
- * once: predict until the disk is ready for them, or is no longer working.
+ * once: predict until the disk is ready for them, or is no longer working. Each call
+ * replaces the last, so preparing for no writes cancels it.
  */
 #define PNFTL_IOC_PREPARE	_IOWR('o', 0x79, struct pnftl_admit_req)
 
