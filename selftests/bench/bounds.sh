@@ -23,7 +23,36 @@ measure_workloads() {
 	measure "Writes in bursts" --rw=randwrite --number_ios=1000 --thinktime=30ms \
 		--thinktime_blocks=20
 	measure "Discards of up to 1 MiB, each then written" --rw=randtrimwrite \
-		--bsrange=4k-1m --number_ios=40
+		--bsrange=4k-1m --number_ios=15
+}
+
+# predicted TITLE SETTING...: see series.c. An overrun is reported, and is no error.
+predicted() {
+	time_series "${@:2}" || answer overruns >/dev/null
+	printf '%-44s %10s %10s %10s %10s %7s%% %8s\n' "$1" "$(answer bound_mean)" \
+		"$(answer bound_max)" "$(answer actual_mean)" "$(answer actual_max)" \
+		"$(answer closest_percent)" "$(answer overruns)"
+}
+
+# measure_predictions LANES
+measure_predictions() {
+	echo 0 >"$TABLE"
+	printf '\n%-44s %10s %10s %10s %10s %8s %8s\n' "Predictions, as their caller times them" \
+		bound_mean bound_max actual_mean actual_max closest overruns
+	predicted "a write and a flush, back to back" rounds=600 writes=1 bytes=512 stride="$1"
+	predicted "4 writes, back to back" rounds=200 writes=4 bytes=512
+	predicted "4 writes, after a pause of up to 30 ms" rounds=150 writes=4 bytes=512 pause=30000
+	predicted "4 writes, at the period named" rounds=200 writes=4 bytes=512 periodic=1 settle=1
+	echo "  that period is $(answer period_us) us"
+	predicted "the same, all on one lane" rounds=100 writes=4 bytes=512 periodic=1 settle=1 \
+		stride="$1"
+	predicted "8 reads and 2 writes behind 8 cached" rounds=60 reads=8 writes=2 dirt=8
+	predicted "a read, while idle lanes work" rounds=100 reads=1 dirt=2 pause=30000
+	predicted "500 writes, unprepared" rounds=2 writes=500
+	predicted "500 writes, after a pause" writes=500 settle=1
+	predicted "500 writes, prepared" rounds=2 writes=500 prepare=2
+	echo "  the longest question took $(answer longest_call_us) us"
+	print_overruns
 }
 
 # time_attach WHEN: from insmod to the end of the first durable write.
@@ -44,8 +73,8 @@ measure_attach() {
 		$(($(disk_attribute ram_bytes) / 1024)) "$(disk_attribute write_guarantee_us)"
 	# The clock jumps while the guest waits for a host file, so fetch them first.
 	cp "$VM_MODULES/pnftl.ko" "$WORK"
-	insmod --version >/dev/null
-	dd if=/dev/null status=none
+	rmmod pnftl
+	time_attach "a rehearsal" >/dev/null
 
 	rmmod pnftl
 	time_attach "a clean stop"
@@ -56,22 +85,21 @@ measure_attach() {
 
 case $1 in
 1-lun | 4-luns)
-	reference_chip "${1%-*}" 1024 2
-	attach_real_time
-	age "/dev/$DISK" "$SIZE" --direct=1
+	aged_disk "${1%-*}"
 	measure_workloads
+	measure_predictions "${1%-*}"
 	measure_attach
 	;;
 neighbour)
-	reference_chip 1 384 0
+	perfect_chip 1 384
 	add_partition other 256 124
 	ubi_volume
 	add_partition data 0 256
 	# onfi_nand lets another user have the LUN for one erase at most.
 	attach_real_time t_other=2100
 	age "/dev/$DISK" "$SIZE" --direct=1
-	FIO_PRIORITY=30 workload "$WORK/ubifs/file" --size=8m --rw=write --bs=128k --end_fsync=1
-	FIO_PRIORITY=30 workload "$WORK/ubifs/file" --size=8m --rw=randwrite --fsync=8 \
+	CALLER_PRIORITY=30 workload "$WORK/ubifs/file" --size=8m --rw=write --bs=128k --end_fsync=1
+	CALLER_PRIORITY=30 workload "$WORK/ubifs/file" --size=8m --rw=randwrite --fsync=8 \
 		--time_based --runtime=15 --output="$WORK/neighbour" &
 	measure "Beside a busy UBIFS" --rw=randrw --time_based --runtime=15 --fsync=32
 	wait $!
@@ -79,10 +107,10 @@ neighbour)
 	;;
 10-gib)
 	# Attach reads only the log, so it is the log that has to be at its longest.
-	reference_chip 4 10240 0
+	perfect_chip 4 10240
 	inject hurry 1
 	attach_real_time
-	workload "/dev/$DISK" --direct=1 --rw=randwrite --number_ios=40000 --sync=dsync
+	workload "/dev/$DISK" --direct=1 --rw=randwrite --number_ios=20000 --sync=dsync
 	inject hurry 0
 	measure_attach
 	;;

@@ -10,51 +10,50 @@
 . "$(dirname "$0")/lib"
 
 WRITES=4000
-# UBIFS has no room for a file of pnftl's 80%.
-UBIFS_PERCENT=75
 CHIP_BYTES=$((1024 * 64 * 4096))
 
 # Sets $file and $bytes to a file that fills a new FAT on device $1.
-make_fat() {
-	mkfs.vfat -I -s 8 "$1" >/dev/null
-	mount_disk "$1"
+fill_fat() {
+	make_fat "$1"
 	file=$WORK/mnt/file
 	bytes=$(($(df --output=avail -B 128k "$WORK/mnt" | tail -n 1) * 131072))
 }
 
 options=(--direct=1)
-bytes=$((CHIP_BYTES * UBIFS_PERCENT / 100))
 case $1 in
-pnftl | fat-on-pnftl)
-	reference_chip 1 1024 2
-	attach_real_time
+pnftl)
+	aged_disk 1
 	file=/dev/$DISK bytes=$SIZE
-	[[ $1 == pnftl ]] || make_fat "$file"
+	;;
+fat-on-pnftl)
+	reference_chip 1
+	attach_real_time
+	fill_fat "/dev/$DISK"
 	;;
 mtdblock)
-	# It cannot cope with bad blocks, and has no state that could age.
-	reference_chip 1 1024 0
-	modprobe mtdblock
-	use_no_scheduler "mtdblock$MTD"
-	file=/dev/mtdblock$MTD bytes=$((CHIP_BYTES * 99 / 100 / 4096 * 4096))
+	# It has no state that could age.
+	mtdblock_disk
+	file=/dev/mtdblock$MTD bytes=$(mtd_attribute size)
 	WRITES=200
 	;;
 ubifs | fat-on-loop-on-ubifs)
-	reference_chip 1 1024 2
+	reference_chip 1
 	inject hurry 1
 	ubi_volume
 	file=$WORK/ubifs/file
+	# UBIFS has no room for pnftl's 80%, and beneath a loop device not for 75%.
 	if [[ $1 == ubifs ]]; then
-		options=()
+		options=() bytes=$((CHIP_BYTES * 75 / 100))
 	else
+		bytes=$((CHIP_BYTES * 70 / 100))
 		truncate -s $bytes "$file"
 		modprobe loop
-		make_fat "$(losetup --find --show "$file")"
+		fill_fat "$(losetup --find --show "$file")"
 	fi
 	;;
 esac
 
-[[ $1 == mtdblock ]] || age "$file" "$bytes" "${options[@]}"
+[[ $1 == mtdblock || $1 == pnftl ]] || age "$file" "$bytes" "${options[@]}"
 clear_chip_stats
 workload "$file" --size="$bytes" --rw=randwrite --number_ios=$WRITES --sync=dsync \
 	--write_lat_log="$WORK/log" "${options[@]}"
