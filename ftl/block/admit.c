@@ -57,7 +57,9 @@ static int answer(struct pnftl_dev *dev, struct pnftl_admit_req *req, bool prepa
 		pnftl_for_each_worker(worker, dev)
 			pnftl_worker_expect(worker, req->writes);
 	lanes = survey(dev, &cached);
-	if (req->writes + cached <= lanes.ready)
+	if (READ_ONCE(dev->toil))
+		readiness = PNFTL_CROWDED;
+	else if (req->writes + cached <= lanes.ready)
 		readiness = lanes.working || cached ? PNFTL_READY : PNFTL_RESTED;
 
 	pnftl_record_bounds(over, &lanes.terms, req->writes, &record);

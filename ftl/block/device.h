@@ -38,12 +38,13 @@
  * @committer: commits writes that nobody flushes
  * @stopped: the threads are gone; under @submit
  * @inspect: keeps those who look at a lane away from the seal
- * @response_lock: for the six that follow
+ * @response_lock: for the seven that follow
  * @guarantee_us: the largest that any lane has had, on the chip clock
  * @response_us: the bounds that follow from those; may be read without the lock
  * @responses: the account of each type of call
  * @last_request: when one last ended, on any lane
  * @last_idle: likewise for an idle step
+ * @toil: writes that moved pages since the last flush, up to just past a crowd
  * @idling: how many lanes are in one
  * @blk: the block device, which mtd_blkdevs frees
  * @leaving: it refuses to be opened; under its lock
@@ -77,6 +78,7 @@ struct pnftl_dev {
 	struct pnftl_account responses[PNFTL_REQUEST_TYPES];
 	ktime_t last_request;
 	ktime_t last_idle;
+	unsigned int toil;
 	unsigned int idling;
 
 	struct mtd_blktrans_dev *blk;

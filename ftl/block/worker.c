@@ -125,6 +125,10 @@ static void host_served(void *ctx, unsigned int lane, const struct pnftl_request
 	raw_spin_lock(&dev->response_lock);
 	dev->last_request = max(dev->last_request, worker->last_request);
 	worker->outlook.working = true;
+	if (rq->type == PNFTL_FLUSH)
+		WRITE_ONCE(dev->toil, 0);
+	else if (rq->plan.ops[PNFTL_OP_READ] > 1 && dev->toil <= PNFTL_CROWD_WRITES)
+		WRITE_ONCE(dev->toil, dev->toil + 1);
 	raw_spin_unlock(&dev->response_lock);
 }
 
@@ -257,12 +261,21 @@ static bool starved(struct pnftl_worker *worker, ktime_t now)
 	return true;
 }
 
+/* Whether the submitter is held up by other lanes' collection. Steps must be short for this. */
+static bool left_dry(struct pnftl_worker *worker)
+{
+	struct pnftl_dev *dev = worker->dev;
+
+	return READ_ONCE(dev->toil) > PNFTL_CROWD_WRITES && worker->outlook.terms.rested_pages &&
+	       !pnftl_disk_pending(dev->disk, worker->number) && any_pending(dev);
+}
+
 /* Takes an idle step if it is time for one. Returns when to try again, or 0 for at once. */
 static ktime_t take_turn(struct pnftl_worker *worker)
 {
 	struct pnftl_dev *dev = worker->dev;
 	ktime_t now = ktime_get(), turn;
-	bool forced;
+	bool dry = left_dry(worker), forced;
 
 	if (READ_ONCE(dev->held))
 		return KTIME_MAX;
@@ -273,7 +286,7 @@ static ktime_t take_turn(struct pnftl_worker *worker)
 		turn = any_pending(dev) ? ktime_add_ms(now, PNFTL_GAP_MS) : after_a_pause(worker);
 
 	raw_spin_lock(&dev->response_lock);
-	forced = now < turn && starved(worker, now);
+	forced = now < turn && (dry ? worker->due <= now : starved(worker, now));
 	dev->idling += now >= turn || forced;
 	raw_spin_unlock(&dev->response_lock);
 	if (now < turn && !forced)

@@ -166,7 +166,7 @@ static u64 writes_us(const struct pnftl_overheads *over, const struct pnftl_term
 	if (terms->rested_pages) {
 		/* Such a scheme's flush is one record, and reads nothing. */
 		flush_us = over->request_us + wall(over, 0, 1, 0);
-		if (readiness != PNFTL_UNREADY)
+		if (readiness >= PNFTL_READY)
 			us = min(us, bare_writes_us(over, terms, writes, rested));
 	}
 	return us + side_by_side(over, terms, lanes, flush_us, 1) +
@@ -186,21 +186,27 @@ static u64 writes_us(const struct pnftl_overheads *over, const struct pnftl_term
 u32 pnftl_series_bound(const struct pnftl_overheads *over, const struct pnftl_terms *terms,
 		       u32 reads, u32 writes, enum pnftl_readiness readiness)
 {
-	const struct pnftl_overheads alone = without_queueing(over);
+	bool crowded = over->lanes > 1 && terms->rested_pages &&
+		       (readiness == PNFTL_CROWDED ||
+			(readiness == PNFTL_UNREADY && writes > PNFTL_CROWD_WRITES));
+	/* In a crowd, idle steps that are not counted take turns too. */
+	const struct pnftl_overheads each = crowded ? *over : without_queueing(over);
 	/* Other lanes read ahead in vain after a run of two, or of earlier reads. */
 	u64 in_vain = (u64)(over->lanes - 1) * (reads / 2 + !!reads + (readiness != PNFTL_RESTED));
-	u64 step = step_us(&alone, terms);
-	u64 us = writes_us(&alone, terms, writes, readiness);
+	u64 step = step_us(&each, terms);
+	u64 us = writes_us(&each, terms, writes, readiness);
 
-	us += wall(&alone, reads + in_vain, 0, 0) + (reads + in_vain) * over->request_us;
+	us += wall(&each, reads + in_vain, 0, 0) + (reads + in_vain) * over->request_us;
 	/* The way from the caller to a lane and back. */
 	us += ((u64)reads + writes) * over->request_us;
+	if (crowded)
+		us += ((u64)reads + writes + 1) * step;
 	/* Each lane may be in an idle step, and more fall due under load. */
-	us += side_by_side(&alone, terms, over->lanes, step, 2) +
+	us += side_by_side(&each, terms, over->lanes, step, 2) +
 	      div_u64(us, PNFTL_STARVED_MS * 1000) * step;
 	/* So do commits, which can make two writes of one. */
 	if (writes)
-		us += div_u64(us, LOADED_US) * writes_us(&alone, terms, over->lanes, PNFTL_UNREADY);
+		us += div_u64(us, LOADED_US) * writes_us(&each, terms, over->lanes, PNFTL_UNREADY);
 	return pnftl_clamp_us(us);
 }
 

@@ -15,7 +15,12 @@
 #define PNFTL_GAP_MS		4
 /* Under unbroken load, one lane gets an idle step once none has had any for so long. */
 #define PNFTL_STARVED_MS	100
-/* Likewise, writes are committed so long after the first. */
+/*
+ * After so many writes that moved pages, and until the next flush, a lane with no
+ * request works ahead while another has one. Else it would wait for each in turn.
+ */
+#define PNFTL_CROWD_WRITES	16
+/* Under load, writes are committed so long after the first. */
 #define PNFTL_LOADED_MS		800
 
 /**
@@ -38,11 +43,13 @@ struct pnftl_overheads {
 
 /**
  * enum pnftl_readiness - what is known of all lanes, before some writes
- * @PNFTL_UNREADY: nothing
- * @PNFTL_READY: pnftl_lane_ready() covers the writes
- * @PNFTL_RESTED: so it does, and idle steps have nothing left to do
+ * @PNFTL_CROWDED: nothing
+ * @PNFTL_UNREADY: no write has moved pages since the last flush
+ * @PNFTL_READY: and pnftl_lane_ready() covers the writes
+ * @PNFTL_RESTED: and idle steps have nothing left to do
  */
 enum pnftl_readiness {
+	PNFTL_CROWDED,
 	PNFTL_UNREADY,
 	PNFTL_READY,
 	PNFTL_RESTED,

@@ -16,14 +16,15 @@ measure() {
 	awk 'NR == 1 || $3' "$TABLE"
 }
 
+# measure_workloads LANES
 measure_workloads() {
-	measure "Random page writes" --rw=randwrite --number_ios=6000
+	measure "Random page writes" --rw=randwrite --number_ios=$((4000 * $1))
 	measure "Reads and writes of 512 B to 16 KiB, with flushes" --rw=randrw \
-		--bsrange=512-16k --number_ios=1500 --fsync=16
+		--bsrange=512-16k --number_ios=1000 --fsync=16
 	measure "Writes in bursts" --rw=randwrite --number_ios=1000 --thinktime=30ms \
 		--thinktime_blocks=20
 	measure "Discards of up to 1 MiB, each then written" --rw=randtrimwrite \
-		--bsrange=4k-1m --number_ios=15
+		--bsrange=4k-1m --number_ios=10
 }
 
 # predicted TITLE SETTING...: see series.c. An overrun is reported, and is no error.
@@ -86,7 +87,7 @@ measure_attach() {
 case $1 in
 1-lun | 4-luns)
 	aged_disk "${1%-*}"
-	measure_workloads
+	measure_workloads "${1%-*}"
 	measure_predictions "${1%-*}"
 	measure_attach
 	;;

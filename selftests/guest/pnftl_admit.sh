@@ -55,6 +55,7 @@ nothing_overruns() {
 		time_series rounds=$rounds $kind
 		echo "$kind: at most $(answer closest_percent)% of the bound"
 	done
+	time_series rounds="$SCALE" writes=150
 	time_series rounds="$SCALE" writes=60 stride="$lanes" prepare=2
 	expect_attribute overruns -eq 0
 	expect_attribute wall_overruns -eq 0
