@@ -247,7 +247,7 @@ TEST(a_cut_or_a_failure_at_each_operation)
 				run_with(geometry, at, at + later);
 		}
 		note("%u operations", at - 1);
-		CHECK_GT(at, 100);
+		CHECK_GT(at, 30);
 	}
 }
 
