@@ -107,20 +107,20 @@ static void keep_cheaper(struct hybrid_gc *best, struct hybrid_gc other)
 		*best = other;
 }
 
-/* A log that is empty or can be switched; otherwise the least recently written. */
+/* The least recently written log; of those that need no copy, if there are any. */
 static struct hybrid_log *any_victim(const struct hybrid_ftl *h)
 {
-	struct hybrid_log *oldest = NULL;
+	struct hybrid_log *oldest[2] = { NULL };
 	u32 rest;
 
 	hybrid_for_each_log(log, h) {
-		if (!valid_pages(h, log) ||
-		    (!hybrid_log_open(h, log) && completes(h, log, &rest) != NO_LBN))
-			return log;
-		if (!oldest || h->clock - log->written > h->clock - oldest->written)
-			oldest = log;
+		bool gratis = !valid_pages(h, log) ||
+			      (!hybrid_log_open(h, log) && completes(h, log, &rest) != NO_LBN);
+
+		if (!oldest[gratis] || h->clock - log->written > h->clock - oldest[gratis]->written)
+			oldest[gratis] = log;
 	}
-	return oldest;
+	return oldest[true] ?: oldest[false];
 }
 
 /* @eviction is what it takes to free a slot, or just a commit if there is one. */

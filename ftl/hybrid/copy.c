@@ -116,10 +116,7 @@ static int abandon(struct hybrid_ftl *h, const struct target *target, int err)
 
 static int finish(struct hybrid_ftl *h, const struct target *target)
 {
-	struct pnftl_block *block = hybrid_block(h, target->place);
-
-	if (block->state == PNFTL_BLOCK_OPEN)
-		pnftl_pool_set(&h->ftl.media.pool, block, PNFTL_BLOCK_FULL);
+	pnftl_hybrid_full(h, hybrid_block(h, target->place));
 	return pnftl_fire_commit(h);
 }
 
@@ -190,7 +187,7 @@ static void replace(struct hybrid_ftl *h, struct pnftl_block *old, u32 place)
 	if (log)
 		pnftl_hybrid_place_log(h, log, place);
 	else
-		pnftl_hybrid_place_data(h, old->stamp & HYBRID_STAMP_OWNER, place);
+		pnftl_hybrid_place_data(h, old->stamp, place);
 	pnftl_hybrid_release(h, old);
 }
 
@@ -230,7 +227,7 @@ int pnftl_hybrid_compact(struct hybrid_ftl *h, struct hybrid_log *log)
 int pnftl_hybrid_move(struct hybrid_ftl *h, struct pnftl_block *block, bool worn)
 {
 	const struct hybrid_log *log = pnftl_hybrid_owning_log(h, block);
-	u32 place = log ? log->place : h->dbmt[block->stamp & HYBRID_STAMP_OWNER], page;
+	u32 place = log ? log->place : h->dbmt[block->stamp], page;
 	struct target target = { 0 };
 	int err = pnftl_hybrid_take(h, worn, &target.place);
 	DECLARE_BITMAP(pages, PNFTL_MAX_BLOCK_PAGES);

@@ -60,10 +60,8 @@ enum {
 
 #define HYBRID_NO_GROUP		0xffffffffU
 
-/* A block's stamp is its logical block, or its slot with the first flag. */
+/* A block's stamp is its logical block, or its slot with this flag. */
 #define HYBRID_STAMP_LOG	0x80000000U
-#define HYBRID_STAMP_WEAK	0x40000000U
-#define HYBRID_STAMP_OWNER	0x00ffffffU
 
 /**
  * struct hybrid_log - a slot of the LBMT
@@ -129,7 +127,7 @@ enum hybrid_job {
  * @compacted: and it has left the group a log that is open
  * @job: stays until the end of the request, or until it is done
  * @job_block: its block; NULL if that has lost its last page meanwhile
- * @weak_blocks: how many wait to be scrubbed
+ * @weak: blocks that wait to be scrubbed
  * @level_cursor: the block whose wear was last looked at
  * @wear_level: the highest that the pool's has been
  * @buf: a page
@@ -153,7 +151,7 @@ struct hybrid_ftl {
 	bool compacted;
 	enum hybrid_job job;
 	struct pnftl_block *job_block;
-	u32 weak_blocks;
+	struct list_head weak;
 	u32 level_cursor;
 	u32 wear_level;
 	u8 *buf;
@@ -240,6 +238,7 @@ void pnftl_hybrid_place_log(struct hybrid_ftl *h, struct hybrid_log *log, u32 pl
 void pnftl_hybrid_set_valid(struct hybrid_ftl *h, struct hybrid_log *log, u32 page, bool on);
 void pnftl_hybrid_set_offset(struct hybrid_ftl *h, struct hybrid_log *log, u32 page, u32 lpn);
 void pnftl_hybrid_drop(struct hybrid_ftl *h, u32 lpn);
+void pnftl_hybrid_full(struct hybrid_ftl *h, struct pnftl_block *block);
 void pnftl_hybrid_close(struct hybrid_ftl *h, struct hybrid_log *log);
 
 /* table.c */

@@ -19,8 +19,9 @@ void pnftl_hybrid_note_weak(struct hybrid_ftl *h, struct pnftl_block *block, boo
 {
 	if (!unreadable && pnftl_block_use_grace(block))
 		return;
-	h->weak_blocks += !(block->stamp & HYBRID_STAMP_WEAK);
-	block->stamp |= HYBRID_STAMP_WEAK;
+	/* One that has failed is on a list of the pool's. */
+	if (list_empty(&block->list))
+		list_add_tail(&block->list, &h->weak);
 }
 
 /* Returns the block if it has anything to move. A log is closed for that. */
@@ -42,16 +43,6 @@ static struct pnftl_block *find_evacuee(struct hybrid_ftl *h)
 	for (u32 nr = 0; !block && nr < pool->layout->area_blocks; nr++)
 		block = movable(h, &pool->blocks[nr]);
 	return block;
-}
-
-static struct pnftl_block *find_weak(struct hybrid_ftl *h)
-{
-	struct pnftl_pool *pool = &h->ftl.media.pool;
-
-	for (u32 nr = 0; h->weak_blocks && nr < pool->layout->blocks; nr++)
-		if (pool->blocks[nr].stamp & HYBRID_STAMP_WEAK && movable(h, &pool->blocks[nr]))
-			return &pool->blocks[nr];
-	return NULL;
 }
 
 /* Look at one block, and stay there for as long as it needs levelling. */
@@ -90,8 +81,8 @@ void pnftl_hybrid_choose_job(struct hybrid_ftl *h, enum pnftl_mode mode)
 		h->job_block = find_evacuee(h);
 	else if (pnftl_hybrid_to_spare(h) < 0)
 		h->job_block = NULL;
-	else if (h->weak_blocks)
-		h->job_block = find_weak(h);
+	else if (!list_empty(&h->weak))
+		h->job_block = movable(h, list_first_entry(&h->weak, struct pnftl_block, list));
 	else
 		choose_cold(h);
 	if (!h->job_block)

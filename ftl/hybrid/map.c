@@ -106,7 +106,7 @@ void pnftl_hybrid_present(const struct hybrid_ftl *h, u32 lbn, unsigned long *pa
 struct hybrid_log *pnftl_hybrid_owning_log(const struct hybrid_ftl *h,
 					   const struct pnftl_block *block)
 {
-	return block->stamp & HYBRID_STAMP_LOG ? &h->logs[block->stamp & HYBRID_STAMP_OWNER] : NULL;
+	return block->stamp & HYBRID_STAMP_LOG ? &h->logs[block->stamp - HYBRID_STAMP_LOG] : NULL;
 }
 
 /* The logical page that is valid in a page of any block, or %PNFTL_ANY_PAGE. */
@@ -121,15 +121,13 @@ u32 pnftl_hybrid_lpn_at(const struct hybrid_ftl *h, const struct pnftl_block *bl
 	if (log)
 		return hybrid_log_valid(log, page) ? hybrid_log_lpn(h, log, page) : PNFTL_ANY_PAGE;
 
-	lpn = (block->stamp & HYBRID_STAMP_OWNER) * h->shape.pages + page;
+	lpn = block->stamp * h->shape.pages + page;
 	return pnftl_hybrid_state(h, lpn, PNFTL_HYBRID_IN_DATA) ? lpn : PNFTL_ANY_PAGE;
 }
 
 /* Give up a block that the tables no longer name. The next commit frees or dooms it. */
 void pnftl_hybrid_release(struct hybrid_ftl *h, struct pnftl_block *block)
 {
-	h->weak_blocks -= !!(block->stamp & HYBRID_STAMP_WEAK);
-	block->stamp = 0;
 	block->valid = 0;
 	if (block == h->job_block)
 		h->job_block = NULL;
@@ -137,19 +135,12 @@ void pnftl_hybrid_release(struct hybrid_ftl *h, struct pnftl_block *block)
 		pnftl_pool_set(&h->ftl.media.pool, block, PNFTL_BLOCK_RELEASED);
 }
 
-static void stamp(struct hybrid_ftl *h, u32 place, u32 owner)
-{
-	struct pnftl_block *block = hybrid_block(h, place);
-
-	block->stamp = (block->stamp & HYBRID_STAMP_WEAK) | owner;
-}
-
 /* Point a logical block at a data block, or with 0 at none. */
 void pnftl_hybrid_place_data(struct hybrid_ftl *h, u32 lbn, u32 place)
 {
 	h->dbmt[lbn] = place;
 	if (place)
-		stamp(h, place, lbn);
+		hybrid_block(h, place)->stamp = lbn;
 	note(h, hybrid_data_index(&h->shape, lbn));
 }
 
@@ -162,7 +153,7 @@ void pnftl_hybrid_place_log(struct hybrid_ftl *h, struct hybrid_log *log, u32 pl
 	h->used_logs += !!place - !!log->place;
 	log->place = place;
 	if (place)
-		stamp(h, place, HYBRID_STAMP_LOG | (log - h->logs));
+		hybrid_block(h, place)->stamp = HYBRID_STAMP_LOG | (log - h->logs);
 }
 
 /* Only the bit: the block's count of valid pages is the caller's business. */
@@ -184,6 +175,18 @@ void pnftl_hybrid_set_offset(struct hybrid_ftl *h, struct hybrid_log *log, u32 p
 	note(h, log_index(h, log) + 1 + word);
 }
 
+/* A block that may have been open is so no more. If it waits to be scrubbed, it still does. */
+void pnftl_hybrid_full(struct hybrid_ftl *h, struct pnftl_block *block)
+{
+	bool weak = !list_empty(&block->list);
+
+	if (block->state != PNFTL_BLOCK_OPEN)
+		return;
+	pnftl_pool_set(&h->ftl.media.pool, block, PNFTL_BLOCK_FULL);
+	if (weak)
+		list_add(&block->list, &h->weak);
+}
+
 /* Write no more to a log. One that has nothing valid gives up its slot. */
 void pnftl_hybrid_close(struct hybrid_ftl *h, struct hybrid_log *log)
 {
@@ -193,8 +196,8 @@ void pnftl_hybrid_close(struct hybrid_ftl *h, struct hybrid_log *log)
 	if (!block->valid) {
 		pnftl_hybrid_place_log(h, log, 0);
 		pnftl_hybrid_release(h, block);
-	} else if (block->state == PNFTL_BLOCK_OPEN) {
-		pnftl_pool_set(&h->ftl.media.pool, block, PNFTL_BLOCK_FULL);
+	} else {
+		pnftl_hybrid_full(h, block);
 	}
 }
 

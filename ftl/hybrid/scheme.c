@@ -13,6 +13,7 @@ static int hybrid_init(struct pnftl_ftl *ftl)
 	if (!pnftl_hybrid_shape(&ftl->media.layout, &ftl->media.flash, &h->shape))
 		return -EUCLEAN;
 
+	INIT_LIST_HEAD(&h->weak);
 	ftl->media.log_lead = HYBRID_META_LEAD;
 	ftl->discard_pages = h->shape.pages;
 	return pnftl_hybrid_alloc(h);

@@ -264,6 +264,7 @@ static u32 compose(struct pnftl_log *log, u32 prev_block)
 	u32 staged = group->next_lanes ? group->count : 0;
 	u32 room = layout->block_deltas + layout->scheme_deltas - log->pending - staged;
 	u32 repeated = le16_to_cpu(log->last->own), logged = min(room, log->pool->dirty);
+	const struct pnftl_block *block = NULL;
 
 	memset(record, 0, log->pool->flash->chip->page_size);
 	for (u32 i = 0; i < min(layout->slice_entries, layout->table_entries - first); i++)
@@ -276,8 +277,10 @@ static u32 compose(struct pnftl_log *log, u32 prev_block)
 	for (u32 i = 0; i < log->pending; i++)
 		*delta++ = make_delta(log, layout->blocks + log->changes[i].index,
 				      log->changes[i].cleared);
-	for (u32 i = 0, cursor = 0; i < logged; i++)
-		delta[i] = make_delta(log, pnftl_pool_next_dirty(log->pool, &cursor), 0);
+	for (u32 i = 0; i < logged; i++) {
+		block = pnftl_pool_next_dirty(log->pool, block);
+		delta[i] = make_delta(log, pnftl_block_nr(log->pool, block), 0);
+	}
 	for (u32 i = 0; i < staged; i++)
 		delta[logged + i] = (struct pnftl_delta) {
 			.index = cpu_to_le32(layout->blocks + group->index[i]),

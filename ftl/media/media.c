@@ -64,7 +64,6 @@ size_t pnftl_media_ram_bytes(const struct pnftl_media *media)
 	const struct pnftl_chip *chip = media->flash.chip;
 
 	return media->layout.blocks * sizeof(struct pnftl_block) +
-	       BITS_TO_LONGS(2 * media->layout.blocks) * sizeof(long) +
 	       chip->block_pages * sizeof(*media->flash.safe) + chip->page_size +
 	       pnftl_log_ram_bytes(&media->log);
 }

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The block pool; pool.h has the idea. */
 
-#include <linux/bitmap.h>
 #include <linux/errno.h>
 #include <linux/kernel.h>
 #include <linux/list_sort.h>
@@ -12,6 +11,9 @@
 
 /* A choice looks at this many blocks, so that it does not grow with the disk. */
 #define CANDIDATES	8
+
+/* Ends a stack of dirty blocks; beyond any block of a lane, plus one. */
+#define BOTTOM		(PNFTL_MAX_LANE_PAGES / PNFTL_MIN_SAFE_PAGES + 2)
 
 /*
  * Weak reads of a block that are ignored if it took in pages from one that was
@@ -35,12 +37,13 @@ int pnftl_pool_init(struct pnftl_pool *pool, struct pnftl_flash *flash,
 	pool->flash = flash;
 	pool->layout = layout;
 	pool->wear_threshold = wear_threshold;
+	pool->top_dirty[false] = BOTTOM;
+	pool->top_dirty[true] = BOTTOM;
 	for (int i = 0; i < PNFTL_BLOCK_LISTS; i++)
 		INIT_LIST_HEAD(&pool->lists[i]);
 
 	pool->blocks = kvcalloc(layout->blocks, sizeof(*pool->blocks), GFP_KERNEL);
-	pool->to_log = bitmap_zalloc(2 * layout->blocks, GFP_KERNEL);
-	if (!pool->blocks || !pool->to_log)
+	if (!pool->blocks)
 		return -ENOMEM;
 
 	for (u32 nr = 0; nr < layout->blocks; nr++)
@@ -51,7 +54,6 @@ int pnftl_pool_init(struct pnftl_pool *pool, struct pnftl_flash *flash,
 void pnftl_pool_exit(struct pnftl_pool *pool)
 {
 	kvfree(pool->blocks);
-	bitmap_free(pool->to_log);
 }
 
 static enum pnftl_block_class class_of(enum pnftl_block_state state)
@@ -94,36 +96,56 @@ int pnftl_pool_load(struct pnftl_pool *pool, u32 nr, u64 entry)
 
 static void dirty(struct pnftl_pool *pool, struct pnftl_block *block)
 {
-	u32 bit = pool->layout->blocks + pnftl_block_nr(pool, block);
-
-	if (block->reclassed || test_bit(bit, pool->to_log))
+	if (block->next_dirty)
 		return;
-	__set_bit(bit, pool->to_log);
+	block->next_dirty = pool->top_dirty[block->reclassed];
+	pool->top_dirty[block->reclassed] = pnftl_block_nr(pool, block) + 1;
 	pool->dirty++;
+	pool->reclassed += block->reclassed;
+}
+
+/* Take a block off its stack. Only those erased since the last commit are above it. */
+static void clean(struct pnftl_pool *pool, struct pnftl_block *block)
+{
+	u32 *top = &pool->top_dirty[block->reclassed];
+	struct pnftl_block *above = &pool->blocks[*top - 1];
+
+	while (above != block && &pool->blocks[above->next_dirty - 1] != block)
+		above = &pool->blocks[above->next_dirty - 1];
+	if (above == block)
+		*top = block->next_dirty;
+	else
+		above->next_dirty = block->next_dirty;
+
+	pool->dirty--;
+	pool->reclassed -= block->reclassed;
+	block->next_dirty = 0;
+	block->reclassed = false;
 }
 
 static void reclass(struct pnftl_pool *pool, struct pnftl_block *block)
 {
-	u32 nr = pnftl_block_nr(pool, block);
-
-	dirty(pool, block);
-	__clear_bit(pool->layout->blocks + nr, pool->to_log);
-	__set_bit(nr, pool->to_log);
-	pool->reclassed += !block->reclassed;
+	if (block->next_dirty && !block->reclassed)
+		clean(pool, block);
 	block->reclassed = true;
+	dirty(pool, block);
 }
 
 /**
  * pnftl_pool_next_dirty() - go through the blocks to be logged, the reclassed ones first
- * @pool: has one more of them
- * @cursor: starts as 0
+ * @pool: the pool
+ * @block: the one before, or NULL to start
  *
- * Return: the block's number.
+ * Return: the block, or NULL.
  */
-u32 pnftl_pool_next_dirty(const struct pnftl_pool *pool, u32 *cursor)
+struct pnftl_block *pnftl_pool_next_dirty(const struct pnftl_pool *pool,
+					  const struct pnftl_block *block)
 {
-	*cursor = find_next_bit(pool->to_log, 2 * pool->layout->blocks, *cursor) + 1;
-	return (*cursor - 1) % pool->layout->blocks;
+	u32 next = block ? block->next_dirty : pool->top_dirty[true];
+
+	if (next == BOTTOM && (!block || block->reclassed))
+		next = pool->top_dirty[false];
+	return next == BOTTOM ? NULL : &pool->blocks[next - 1];
 }
 
 /**
@@ -285,9 +307,10 @@ struct pnftl_block *pnftl_pool_pick(struct pnftl_pool *pool,
  */
 struct pnftl_block *pnftl_pool_leaving(struct pnftl_pool *pool)
 {
-	for (u32 i = 0, cursor = 0; i < pool->reclassed; i++) {
-		struct pnftl_block *block = &pool->blocks[pnftl_pool_next_dirty(pool, &cursor)];
+	struct pnftl_block *block = NULL;
 
+	for (u32 i = 0; i < pool->reclassed; i++) {
+		block = pnftl_pool_next_dirty(pool, block);
 		if (block->state == PNFTL_BLOCK_RELEASED && !block->held)
 			return block;
 	}
@@ -458,12 +481,8 @@ void pnftl_pool_committed(struct pnftl_pool *pool, u32 logged)
 {
 	struct pnftl_block *block, *next;
 
-	for (u32 cursor = 0; logged--; pool->dirty--) {
-		block = &pool->blocks[pnftl_pool_next_dirty(pool, &cursor)];
-		__clear_bit(cursor - 1, pool->to_log);
-		pool->reclassed -= block->reclassed;
-		block->reclassed = false;
-	}
+	while (logged--)
+		clean(pool, pnftl_pool_next_dirty(pool, NULL));
 
 	list_for_each_entry_safe(block, next, &pool->lists[PNFTL_BLOCK_RELEASED], list) {
 		block->held = false;

@@ -42,6 +42,8 @@ enum pnftl_block_state {
  * @valid: pages that the scheme needs from it
  * @grace: 0 if it has taken in no weak page; above 1, weak reads to ignore
  * @state: an &enum pnftl_block_state
+ * @next_dirty: 0 unless the log has an older entry for it; else the next such block
+ *	on its stack, plus one. A list_head would make this a half larger
  * @reclassed: what the log has yet to hear is a change of class
  * @held: attach found it in use before the newest record, which may be torn
  */
@@ -52,8 +54,9 @@ struct pnftl_block {
 	u16 valid;
 	u16 grace;
 	u8 state;
-	bool reclassed;
-	bool held;
+	u32 next_dirty:22;
+	u32 reclassed:1;
+	u32 held:1;
 };
 
 /**
@@ -63,10 +66,9 @@ struct pnftl_block {
  * @blocks: indexed by number
  * @lists: the blocks in each listed state
  * @count: how many are in each state
- * @to_log: a bit for each block whose class the log has yet to hear; then one
- *	for each other block whose erase count it has yet to hear
- * @dirty: how many bits are set
- * @reclassed: and how many in the first half
+ * @top_dirty: two stacks of blocks to be logged, indexed by their reclassed flag
+ * @dirty: how many blocks they have
+ * @reclassed: and how many of those are reclassed
  * @wear_threshold: the difference in erases that calls for levelling
  * @wear_level: erases of the least worn free block, when one was last taken
  * @freed_in_area: the block last freed that could be a spare, or NULL
@@ -77,7 +79,7 @@ struct pnftl_pool {
 	struct pnftl_block *blocks;
 	struct list_head lists[PNFTL_BLOCK_LISTS];
 	u32 count[PNFTL_BLOCK_STATES];
-	unsigned long *to_log;
+	u32 top_dirty[2];
 	u32 dirty;
 	u32 reclassed;
 	u32 wear_threshold;
@@ -171,7 +173,8 @@ void pnftl_block_pass_grace(const struct pnftl_pool *pool, const struct pnftl_bl
 			    struct pnftl_block *to);
 void pnftl_pool_retire(struct pnftl_pool *pool);
 
-u32 pnftl_pool_next_dirty(const struct pnftl_pool *pool, u32 *cursor);
+struct pnftl_block *pnftl_pool_next_dirty(const struct pnftl_pool *pool,
+					  const struct pnftl_block *block);
 u64 pnftl_pool_entry(const struct pnftl_pool *pool, u32 nr);
 int pnftl_pool_load(struct pnftl_pool *pool, u32 nr, u64 entry);
 void pnftl_pool_committed(struct pnftl_pool *pool, u32 logged);

@@ -44,6 +44,7 @@ static void served(void *ctx, unsigned int nr, const struct pnftl_request *rq)
 	struct pnftl_lane *lane = pnftl_disk_lane(rig->disk, nr);
 	const struct pnftl_media *media = pnftl_lane_media(lane);
 
+	rig->last = *rq;
 	if (!rq->faulted) {
 		CHECK_LE(rq->actual_us, rq->bound_us);
 		CHECK_LE(rq->bound_us, pnftl_lane_guarantee_us(lane, rq->type));

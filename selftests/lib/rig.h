@@ -53,6 +53,7 @@ struct sector {
  * @seed: for workloads, and the order of steps
  * @sectors: the disk's size
  * @page_sectors: sectors in a page
+ * @last: the request that a lane served last
  * @model: one for each sector
  * @version: the last one given out
  * @flushed_version: and the last before the latest flush
@@ -71,6 +72,7 @@ struct rig {
 	u64 seed;
 	u32 sectors;
 	u32 page_sectors;
+	struct pnftl_request last;
 	struct sector *model;
 	u32 version;
 	u32 flushed_version;

@@ -72,6 +72,10 @@ static u32 live(const struct geometry *geometry, u64 seed, u32 rounds)
 		rig.options.atomic = geometry->page_size == 512 ? 3 : 12;
 		rig.options.atomic_given = true;
 	}
+	if (!rig_is_page_scheme() && seed % 2) {
+		rig.options.group_blocks = 1 + rnd(&rig.seed, 3);
+		rig.options.group_logs = 1 + rnd(&rig.seed, geometry->page_size / 256);
+	}
 	cuts = attach_through_cuts(&rig, 8, 20);
 	if (seed % 4)
 		rig_fill(&rig);
