@@ -24,10 +24,12 @@ an_aged_disk_survives_a_cut() {
 	expect "the longest write" "$(wcet write chip bound_max)" -le \
 		"$(disk_attribute write_guarantee_us)"
 
-	io flush "inject cut $((RANDOM % 200 + 1))" "!scatter 400 $PAGE 1"
+	# Pages are written as they were, so the model holds whichever ones the cut takes.
+	io flush "inject cut $((RANDOM % 200 + 1))"
+	expect_failure dd if="/dev/$DISK" of="/dev/$DISK" bs=64k iflag=direct oflag=direct,dsync
 	recover check
 	expect_attribute scheme = hybrid
-	io verify "scatter 20 $PAGE 1" verify
+	io "scatter 20 $PAGE 1" verify
 	expect sao_violations "$(chip_stat sao_violations)" -eq 0
 }
 

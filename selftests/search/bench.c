@@ -84,7 +84,7 @@ static void amplification(const char *name, enum load load)
 	rig_exit(&rig);
 }
 
-static void guarantee(u32 luns, u32 blocks, u32 capacity)
+static void promises(u32 luns, u32 blocks, u32 capacity)
 {
 	struct pnftl_health health;
 	struct rig rig;
@@ -100,7 +100,7 @@ static void guarantee(u32 luns, u32 blocks, u32 capacity)
 	rig_exit(&rig);
 }
 
-static void attach(bool clean)
+static void restart(bool clean)
 {
 	const int rounds = 20;
 	u64 sum = 0, most = 0;
@@ -161,18 +161,18 @@ static void hybrid(u32 luns, u32 group_blocks, u32 group_logs)
 int main(void)
 {
 	setlinebuf(stdout);
-	guarantee(4, 1024, 80);
-	guarantee(4, 1024, 65);
-	guarantee(4, 1024, 50);
-	guarantee(4, 1024, 85);
-	guarantee(4, 1024, 90);
-	guarantee(10, 4096, 80);
+	promises(4, 1024, 80);
+	promises(4, 1024, 65);
+	promises(4, 1024, 50);
+	promises(4, 1024, 85);
+	promises(4, 1024, 90);
+	promises(10, 4096, 80);
 	amplification("uniform:", UNIFORM);
 	amplification("90% of writes to 10%:", SKEWED);
 	amplification("uniform, each flushed:", FLUSHED);
 	amplification("sequential:", SEQUENTIAL);
-	attach(true);
-	attach(false);
+	restart(true);
+	restart(false);
 	hybrid(4, 1, 2);
 	hybrid(1, 1, 2);
 	hybrid(1, 8, 8);
