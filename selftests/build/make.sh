@@ -62,8 +62,22 @@ kbuild_follows_the_kernels_options() {
 	grep -q 'CONFIG_MTD_BLOCK selects' "$WORK/stderr"
 }
 
+# dkms_modules OPTION...: those that DKMS expects of a kernel with these options.
+dkms_modules() {
+	printf 'CONFIG_%s=m\n' "$@" >"$WORK/.config"
+	# shellcheck disable=SC2016
+	kernel_source_dir=$WORK bash -c '. tools/debian/pnftl-dkms.dkms; echo "${BUILT_MODULE_NAME[*]}"'
+}
+
+dkms_follows_them_too() {
+	expect "the list" "$(dkms_modules MTD_RAW_NAND DEBUG_FS)" = 'pnftl onfi_nand onfi_sim'
+	expect "the list" "$(dkms_modules MTD_RAW_NAND)" = 'pnftl onfi_nand'
+	expect "the list" "$(dkms_modules DEBUG_FS)" = pnftl
+}
+
 add_case tools_install_under_a_prefix_in_a_relative_destdir
 add_case wrong_kdir_installs_nothing
 add_case cross_compiling_needs_kdir
 add_case kbuild_follows_the_kernels_options
+add_case dkms_follows_them_too
 run_cases
