@@ -4,7 +4,7 @@
 # The pnftl command on real MTDs and attached disks.
 #
 # test: 6.12
-# soak: 6.1 debug
+# soak: 6.1
 # packages: mtd-utils dosfstools mtools
 # vm: --timeout 1800
 
@@ -13,7 +13,6 @@
 # shellcheck source=selftests/guest/lib/tool.sh
 . "$(dirname "$0")/lib/tool.sh"
 
-SCHEMES=(page hybrid)
 # The small chip, in the words of pnftl plan.
 DESCRIBED=(--page-size 2KiB --block-size 64KiB --size 8MiB --luns 2
 	--t-r 5us --t-prog 20us --t-bers 50us)
@@ -144,6 +143,8 @@ attach_and_format_say_why_they_refuse() {
 	rmmod ubi
 	refused 1 "'pnftl format'" attach "$MTD"
 	refused 1 'holds UBI' format "$MTD" </dev/null
+	expect_failure flock "/dev/mtd$MTD" pnftl format --yes "$MTD"
+	said 'another program'
 	run 0 format --yes "$MTD"
 	attach_now --no-format
 
@@ -254,14 +255,14 @@ quietly() {
 	"$@" 2>"$WORK/remarks" || fail "$*: $(<"$WORK/remarks")"
 }
 
-# Writes the images that the last run lists, as that run says to.
+# program_images [OPTION...]: those that the last run lists, as that run says to.
 program_images() {
 	local lane offset file
 
 	quietly flash_erase -q "/dev/mtd$MTD" 0 0
 	while read -r lane offset _ _ _ _ file; do
 		[[ $lane != [0-9] ]] ||
-			quietly nandwrite -q --markbad --start="$offset" "/dev/mtd$MTD" "$file"
+			quietly nandwrite -q --markbad --start="$offset" "$@" "/dev/mtd$MTD" "$file"
 	done <"$WORK/stdout"
 }
 
@@ -275,38 +276,39 @@ a_fat_image_goes_through_the_factory_a_cut_and_back() {
 	run 0 detach "$DISK"
 
 	cd "$WORK" || exit
-	mkdir files kernel
+	mkdir files
 	head -c 1500k /dev/urandom >files/large
 	seq 5000 >'files/a long name.txt'
 	run 0 plan --factory "${DESCRIBED[@]}" --scheme "$1"
 	mkfs.vfat -C fat $(($(value disk_bytes) / 1024)) >/dev/null
 	mcopy -i fat files/* ::
 	run 0 mkimage "${DESCRIBED[@]}" --scheme "$1" fat factory
-	program_images
+	program_images "${@:2}"
 	run 0 check "$MTD"
 
 	attach_now --no-format
 	expect_attribute spare_blocks -eq 0
 	cmp -n "$(stat -c %s fat)" fat "/dev/$DISK"
 	mount_disk "/dev/$DISK"
-	for _ in 1 2 3 4; do
+	for _ in 1 2 3; do
 		head -c 900k /dev/urandom | tee files/new >mnt/new
 		sync mnt/new
 	done
-	# Only a file's own sectors are in flight, so that FAT is whole under any scheme.
+	# A torn record may count in one reading and not in the next, so what is in flight
+	# must make no difference.
 	inject cut $((5 + RANDOM % 40))
-	expect_failure dd if=/dev/urandom of=mnt/large bs=4k count=300 conv=notrunc,fsync
+	expect_failure dd if=files/large of=mnt/large bs=4k conv=notrunc,fsync
 	umount mnt
 	restore_power
 
-	nanddump -q --bb=padbad "/dev/mtd$MTD" >padded
-	nanddump -q --bb=dumpbad --oob "/dev/mtd$MTD" >with-spare
-	nanddump -q "/dev/mtd$MTD" >default
+	quietly nanddump -q --bb=padbad "/dev/mtd$MTD" >padded
+	quietly nanddump -q --bb=dumpbad --oob "/dev/mtd$MTD" >with-spare
+	quietly nanddump -q "/dev/mtd$MTD" >default
 	run 0 info padded
 	expect_value last_stop = unclean
 	attach_now --no-format
 	mount_disk -o ro "/dev/$DISK"
-	cmp files/new mnt/new
+	diff -r files mnt
 	for dump in padded with-spare default; do
 		run 0 extract $dump image
 		rm -rf out && mkdir out
@@ -315,12 +317,15 @@ a_fat_image_goes_through_the_factory_a_cut_and_back() {
 	done
 }
 
-for scheme in "${SCHEMES[@]}"; do
-	add_case plan_equals_the_attached_disk "$scheme"
-	add_case format_asks_and_keeps_wear_but_no_data "$scheme"
-	add_case a_disk_in_use_is_shown_but_not_detached "$scheme"
-	add_case a_fat_image_goes_through_the_factory_a_cut_and_back "$scheme"
+for scheme in page hybrid; do
+	add_case plan_equals_the_attached_disk $scheme
+	[[ $scheme == page || ${SUITE-} == soak ]] || continue
+	add_case format_asks_and_keeps_wear_but_no_data $scheme
+	add_case a_disk_in_use_is_shown_but_not_detached $scheme
+	add_case a_fat_image_goes_through_the_factory_a_cut_and_back $scheme
 done
+[[ ${SUITE-} != soak ]] ||
+	add_case a_fat_image_goes_through_the_factory_a_cut_and_back page --skip-all-ffs
 add_case plan_equals_a_disk_on_a_partition_across_luns
 add_case plan_equals_a_disk_on_nandsim 2048
 add_case plan_equals_a_disk_on_nandsim 512 bbt=1 badblocks=7

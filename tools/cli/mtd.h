@@ -7,6 +7,7 @@
 #define CLI_MTD_H
 
 #include "ftl/media/flash.h"
+#include "mtd_sysfs.h"
 
 /**
  * struct cli_mtd - an open MTD
@@ -35,12 +36,5 @@ void cli_mtd_open(struct cli_mtd *mtd, const char *text, bool writable);
 void cli_mtd_close(struct cli_mtd *mtd);
 /* All but its number and name, from an open @fd. Gives -EMEDIUMTYPE if it is not NAND. */
 int cli_mtd_init(struct cli_mtd *mtd, int fd, const char *name);
-/* The name of a pnftl disk or a UBI device on it, or on an MTD that overlaps it; or NULL. */
-char *cli_mtd_user(int number);
-
-/* The contents of a small file, as in sysfs, without its last line's end; or NULL. */
-__printf(1, 2) char *cli_read_text(const char *fmt, ...);
-/* The number that such a file starts with; or 0. */
-__printf(1, 2) u64 cli_read_number(const char *fmt, ...);
 
 #endif

@@ -10,6 +10,9 @@
 
 #include "mtd_sysfs.h"
 
+/* A copy of a file may have come by way of Windows. */
+#define BYTE_ORDER_MARK	"\xef\xbb\xbf"
+
 char *mtd_sysfs_text(const char *fmt, ...)
 {
 	char path[PATH_MAX], *text = NULL;
@@ -31,12 +34,15 @@ char *mtd_sysfs_text(const char *fmt, ...)
 		free(text);
 		return NULL;
 	}
-	if (text[length - 1] == '\n')
-		text[length - 1] = '\0';
+	length -= text[length - 1] == '\n';
+	length -= length && text[length - 1] == '\r';
+	text[length] = '\0';
+	if (!strncmp(text, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)))
+		memmove(text, text + strlen(BYTE_ORDER_MARK), length + 1 - strlen(BYTE_ORDER_MARK));
 	return text;
 }
 
-static u64 attribute(const char *directory, const char *name)
+u64 mtd_sysfs_number(const char *directory, const char *name)
 {
 	char *text = mtd_sysfs_text("%s/%s", directory, name);
 	u64 value = text ? strtoull(text, NULL, 0) : 0;
@@ -106,14 +112,14 @@ static void find_extent(int number, struct extent *extent)
 
 	extent->start = 0;
 	while ((slash = strrchr(extent->device, '/')) && !strncmp(slash, "/mtd", 4)) {
-		extent->start += attribute(extent->device, "offset");
+		extent->start += mtd_sysfs_number(extent->device, "offset");
 		/* MTDs without a device all land in one directory, and have nothing in common. */
 		if (slash == extent->device + strlen("/sys/devices/virtual/mtd") &&
 		    strstr(extent->device, "/virtual/"))
 			break;
 		*slash = '\0';
 	}
-	extent->end = extent->start + attribute(link, "size");
+	extent->end = extent->start + mtd_sysfs_number(link, "size");
 }
 
 static bool overlaps(const struct extent *extent, int number)

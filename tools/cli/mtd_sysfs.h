@@ -9,8 +9,10 @@
 #define MTD_SYSFS_CLASS		"/sys/class/mtd/mtd"
 #define MTD_SYSFS_USER_BYTES	32
 
-/* The contents of a small file without the last newline, for free(); or NULL. */
+/* The contents of a small file without its last line's end, for free(); or NULL. */
 __printf(1, 2) char *mtd_sysfs_text(const char *fmt, ...);
+/* The number that such a file starts with; or 0. */
+u64 mtd_sysfs_number(const char *directory, const char *name);
 
 /* The MTD given as mtd3, 3 or its name, or -1. @twin gets another of that name, or -1. */
 int mtd_sysfs_lookup(const char *text, int *twin);

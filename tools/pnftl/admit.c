@@ -69,7 +69,7 @@ static void begin(struct question *q, const char *text, int flags)
 		.name = live_need(text, true),
 		.req = { .reads = reads, .writes = writes },
 	};
-	device = cli_read_text("/sys/block/%s/dev", q->name);
+	device = mtd_sysfs_text("/sys/block/%s/dev", q->name);
 	if (!device || sscanf(device, "%u:%u", &q->req.major, &q->req.minor) != 2)
 		cli_die("%s: has been detached", q->name);
 	free(device);

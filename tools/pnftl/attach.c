@@ -25,7 +25,8 @@ static const char *others;
 static const struct cli_option attach_options[] = {
 	{ "read-only", 'r', CLI_FLAG, &read_only, NULL, "write nothing to flash" },
 	{ "no-format", 'n', CLI_FLAG, &no_format, NULL, "refuse a blank MTD" },
-	{ "priority", 0, CLI_NUMBER, &priority, "1..99", "run its threads under SCHED_FIFO", 1, 99 },
+	{ "priority", 0, CLI_NUMBER, &priority, "1..99", "run its threads under SCHED_FIFO",
+	  1, 99 },
 	{ "options", 'o', CLI_TEXT, &others, "LIST", "more of the module's, as in patrol=0,check" },
 	{ }
 };
@@ -76,15 +77,14 @@ static int run_attach(char **operands)
 {
 	struct pnftl_attach_req req = { };
 	int mtd = cli_mtd_find(operands[0]), control, log, err;
-	char *name;
+	char user[MTD_SYSFS_USER_BYTES], *name;
 
 	make_spec(&req, mtd);
 	if (mtd < 0)
 		cli_die("%s: no such MTD; give /dev/mtdN, or a number or a name from /proc/mtd",
 			operands[0]);
-	name = cli_mtd_user(mtd);
-	if (name)
-		cli_die("mtd%d: is already in use by %s", mtd, name);
+	if (mtd_sysfs_user(mtd, user))
+		cli_die("mtd%d: is already in use by %s", mtd, user);
 
 	control = live_control(O_RDWR);
 	log = open("/dev/kmsg", O_RDONLY | O_NONBLOCK | O_CLOEXEC);

@@ -13,13 +13,14 @@
 #define AXIS		56	/* room for the labels to the left of a plot */
 #define TOP		10
 #define BAR_WIDTH	260
+#define MILLION		1000000
 
 #define KEYS	"<span class='key bound'>bound</span> <span class='key actual'>actual</span>"
 
 static void bar_at(FILE *page, const char *class, double x, double y, double width, double height)
 {
-	fprintf(page, "<rect class='%s' x='%.1f' y='%.1f' width='%.1f' height='%.1f'/>", class, x, y,
-		width, height);
+	fprintf(page, "<rect class='%s' x='%.1f' y='%.1f' width='%.1f' height='%.1f'/>", class,
+		x, y, width, height);
 }
 
 static void label(FILE *page, const char *anchor, double x, double y, const char *text)
@@ -29,8 +30,12 @@ static void label(FILE *page, const char *anchor, double x, double y, const char
 
 static void grid_line(FILE *page, int width, double y, u64 value)
 {
+	struct cli_words words = html_number(value);
+
+	if (value && !(value % MILLION))
+		snprintf(words.text, sizeof(words.text), "%llu M", value / MILLION);
 	fprintf(page, "<line x1='%d' x2='%d' y1='%.1f' y2='%.1f'/>", AXIS, width, y, y);
-	label(page, "end", AXIS - 6, y + 4, html_number(value).text);
+	label(page, "end", AXIS - 6, y + 4, words.text);
 }
 
 static void word_cell(FILE *page, const char *text)
@@ -136,7 +141,8 @@ void chart_recent(FILE *page, const struct sheet *recent)
 		fprintf(page, "\n<g><title>%llu of %llu &micro;s: ", actual, bound);
 		html_text(page, sheet_text(recent, row, "sequence"));
 		fputs("</title>", page);
-		bar_at(page, "bound", middle - bar, TOP + height - bound * scale, bar, bound * scale);
+		bar_at(page, "bound", middle - bar, TOP + height - bound * scale, bar,
+		       bound * scale);
 		bar_at(page, "actual", middle, TOP + height - actual * scale, bar, actual * scale);
 		fprintf(page, "<text text-anchor='middle' x='%.1f' y='%d'>", middle,
 			TOP + height + 15);
@@ -156,10 +162,12 @@ static double decades(u64 count)
 	double value = count, whole = 1;
 	int digit;
 
+	if (!count)
+		return 0;
 	for (; value >= 10; value /= 10)
 		whole++;
 	digit = value;
-	return count ? whole + digits[digit] + (value - digit) * (digits[digit + 1] - digits[digit]) : 0;
+	return whole + digits[digit] + (value - digit) * (digits[digit + 1] - digits[digit]);
 }
 
 static int bucket_of(const struct sheet *histogram, size_t row)
@@ -218,7 +226,8 @@ static size_t run_end(const struct sheet *sheet, size_t row, const char *one, co
 {
 	size_t end = row;
 
-	while (end < sheet->rows && !strcmp(sheet_text(sheet, end, one), sheet_text(sheet, row, one)) &&
+	while (end < sheet->rows &&
+	       !strcmp(sheet_text(sheet, end, one), sheet_text(sheet, row, one)) &&
 	       !strcmp(sheet_text(sheet, end, other), sheet_text(sheet, row, other)))
 		end++;
 	return end;
@@ -254,13 +263,15 @@ static void lane_wear(FILE *page, const struct sheet *wear, size_t first, size_t
 		sheet_number(wear, first, "lane"), PAGE_WIDTH,
 		DIV_ROUND_UP(end - first, across) * cell + 4);
 	for (size_t row = first; row < end; row++) {
-		u64 block = sheet_number(wear, row, "block"), erases = sheet_number(wear, row, "erases");
+		u64 block = sheet_number(wear, row, "block");
+		u64 erases = sheet_number(wear, row, "erases");
 		int x = AXIS + (row - first) % across * cell, y = (row - first) / across * cell + 2;
 		const char *use = sheet_text(wear, row, "use");
 
 		if (!((row - first) % (across * across / 32)))
 			label(page, "end", AXIS - 6, y + 10, html_number(block).text);
-		fprintf(page, "\n<rect x='%d' y='%d' width='%d' height='%d' ", x, y, cell - 1, cell - 1);
+		fprintf(page, "\n<rect x='%d' y='%d' width='%d' height='%d' ", x, y, cell - 1,
+			cell - 1);
 		if (is_good(use))
 			fprintf(page, "class='worn' opacity='%.2f'",
 				0.25 + 0.75 * (erases - least) / (most - least ?: 1));

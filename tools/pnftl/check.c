@@ -50,9 +50,11 @@ static u32 damaged_records(struct pnftl_log *log)
 	u64 start = log->end - log->filled - (u64)(log->length - 1) * slots;
 	u64 oldest = log->end - min_t(u64, log->end, log->pool->layout->kept_records - 1);
 
-	for (u64 number = max(start, oldest); number < log->end; number++)
-		damaged += !pnftl_meta_valid(pnftl_log_read(log, log->chain[(number - start) / slots],
-							    number % slots, number));
+	for (u64 number = max(start, oldest); number < log->end; number++) {
+		u32 block = log->chain[(number - start) / slots];
+
+		damaged += !pnftl_meta_valid(pnftl_log_read(log, block, number % slots, number));
+	}
 	return damaged;
 }
 

@@ -145,6 +145,11 @@ static int by_x(const void *first, const void *second)
 	return a->x != b->x ? (a->x > b->x) - (a->x < b->x) : (a > b) - (a < b);
 }
 
+static double distance(const struct node *left, const struct node *right)
+{
+	return (left->width + right->width) / 2 + GAP;
+}
+
 /* Nodes that would overlap become a cluster, centred on where they want to be. */
 static void spread(struct node **row, int count)
 {
@@ -152,7 +157,7 @@ static void spread(struct node **row, int count)
 		double offset = 0, sum = row[first]->pull;
 
 		for (end = first + 1; end < count; end++) {
-			double next = offset + (row[end - 1]->width + row[end]->width) / 2 + GAP;
+			double next = offset + distance(row[end - 1], row[end]);
 
 			if (row[end]->pull >= sum / (end - first) + next)
 				break;
@@ -161,7 +166,7 @@ static void spread(struct node **row, int count)
 		}
 		row[first]->x = sum / (end - first);
 		for (int i = first ?: 1; i < end; i++) {
-			double least = row[i - 1]->x + (row[i - 1]->width + row[i]->width) / 2 + GAP;
+			double least = row[i - 1]->x + distance(row[i - 1], row[i]);
 
 			row[i]->x = i == first ? max(row[i]->x, least) : least;
 		}
@@ -247,8 +252,9 @@ static void draw_arc(FILE *page, struct drawing *d, const struct arc *arc, bool 
 				step ? "L" : "<path marker-end='url(#tip)' d='M", x1, y1,
 				x1 + (step ? 0 : lean), middle, x2 - (b->name ? lean : 0), middle,
 				x2, y2);
-		} else if (!step && (arc->weight.var || arc->weight.n > 1)) {
-			fprintf(page, "<text class='weight' x='%.1f' y='%.1f'>", (x1 + x2) / 2, middle);
+		} else if (step == (arc->bends + 1) / 2 && (arc->weight.var || arc->weight.n > 1)) {
+			fprintf(page, "<text class='weight' x='%.1f' y='%.1f'>", (x1 + x2) / 2,
+				middle);
 			if (arc->weight.n > 1)
 				fprintf(page, "%u ", arc->weight.n);
 			html_text(page, arc->weight.var ? d->net->vars[arc->weight.var] : "");
@@ -259,7 +265,8 @@ static void draw_arc(FILE *page, struct drawing *d, const struct arc *arc, bool 
 		fputs("'/>\n", page);
 }
 
-static void draw_node(FILE *page, const struct drawing *d, int nr, const struct petri_marking *marking)
+static void draw_node(FILE *page, const struct drawing *d, int nr,
+		      const struct petri_marking *marking)
 {
 	const struct node *node = &d->nodes[nr];
 	bool place = nr < d->net->nr_places, counted = place && !d->net->places[nr].terminal;

@@ -59,7 +59,7 @@ static void show_tallies(const struct tally *tallies)
 
 static void show_word(const char *disk, const char *name)
 {
-	char *text = cli_read_text(LIVE_SYSFS "/%s", disk, name);
+	char *text = mtd_sysfs_text(LIVE_SYSFS "/%s", disk, name);
 
 	out_text(name, text && *text ? text : NULL);
 	free(text);
@@ -67,10 +67,10 @@ static void show_word(const char *disk, const char *name)
 
 static void show_live_mtd(u32 mtd)
 {
-	char *name = cli_read_text("/sys/class/mtd/mtd%u/name", mtd);
-	u64 size = cli_read_number("/sys/class/mtd/mtd%u/size", mtd);
-	u32 page = cli_read_number("/sys/class/mtd/mtd%u/writesize", mtd) ?: 1;
-	u32 block = cli_read_number("/sys/class/mtd/mtd%u/erasesize", mtd) ?: 1;
+	char *name = mtd_sysfs_text(MTD_SYSFS_CLASS "%u/name", mtd);
+	u64 size = live_mtd_number(mtd, "size");
+	u32 page = live_mtd_number(mtd, "writesize") ?: 1;
+	u32 block = live_mtd_number(mtd, "erasesize") ?: 1;
 
 	out_number("mtd_num", mtd);
 	out_text("mtd_name", name);
@@ -101,12 +101,12 @@ static void show_live(const char *disk)
 
 	out_begin();
 	out_text("disk", disk);
-	show_live_mtd(cli_read_number(LIVE_SYSFS "/mtd_num", disk));
+	show_live_mtd(live_number(disk, "mtd_num"));
 	show_word(disk, "disk_id");
 	show_word(disk, "scheme");
-	out_bytes("disk_bytes", cli_read_number("/sys/block/%s/size", disk) * PNFTL_SECTOR_SIZE);
+	out_bytes("disk_bytes", live_number(disk, "../size") * PNFTL_SECTOR_SIZE);
 	for (size_t i = 0; i < ARRAY_SIZE(numbers); i++)
-		out_number(numbers[i], cli_read_number(LIVE_SYSFS "/%s", disk, numbers[i]));
+		out_number(numbers[i], live_number(disk, numbers[i]));
 	show_word(disk, "read_only_reason");
 	show_tallies(tallies);
 	if (!wear.rows)

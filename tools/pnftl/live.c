@@ -11,12 +11,30 @@
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
+#include <linux/kernel.h>
+
 #include "cli/cli.h"
 #include "cli/mtd.h"
 #include "ftl/uapi/pnftl-ctrl.h"
 #include "live.h"
 
 #define CONTROL	"/dev/" PNFTL_CTRL_NAME
+
+u64 live_number(const char *disk, const char *name)
+{
+	char directory[PATH_MAX];
+
+	snprintf(directory, sizeof(directory), LIVE_SYSFS, disk);
+	return mtd_sysfs_number(directory, name);
+}
+
+u64 live_mtd_number(int mtd, const char *name)
+{
+	char directory[PATH_MAX];
+
+	snprintf(directory, sizeof(directory), MTD_SYSFS_CLASS "%d", mtd);
+	return mtd_sysfs_number(directory, name);
+}
 
 static bool has_device(const char *name, dev_t device)
 {
@@ -42,8 +60,7 @@ static bool is_named(const char *name, const char *text, bool files)
 		return true;
 	if (exists && S_ISREG(st.st_mode))
 		return false;
-	return !strcmp(name, text) ||
-	       cli_mtd_find(text) == (int)cli_read_number(LIVE_SYSFS "/mtd_num", name);
+	return !strcmp(name, text) || cli_mtd_find(text) == (int)live_number(name, "mtd_num");
 }
 
 char *live_find(const char *text, bool files)

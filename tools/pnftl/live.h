@@ -17,6 +17,10 @@ char *live_find(const char *text, bool files);
 /* The same, but dies with the cause instead of giving NULL. */
 char *live_need(const char *text, bool files);
 
+/* An attribute of a disk's, from %LIVE_SYSFS, or of an MTD's; or 0. */
+u64 live_number(const char *disk, const char *name);
+u64 live_mtd_number(int mtd, const char *name);
+
 /* Opens the control device, or dies with the cause. */
 int live_control(int flags);
 

@@ -141,7 +141,8 @@ static void copy_out(struct job *job, const char *prefix)
 	for (u32 lane = 0; lane < lanes; lane++) {
 		for (u32 at = 0; at < job->images[lane].blocks * chip->block_pages; at++) {
 			int err = pnftl_factory_read(job->disk, job->images, lane,
-						     at / chip->block_pages, at % chip->block_pages, buf);
+						     at / chip->block_pages,
+						     at % chip->block_pages, buf);
 
 			if (err)
 				cause_die(job->names[lane], err);
@@ -230,6 +231,7 @@ const struct cli_command mkimage_command = {
 		   "whole blocks without spare areas, for nandwrite or any programmer that skips bad\n"
 		   "blocks. 'pnftl plan --factory' gives the disk's size beforehand. An IMAGE of -\n"
 		   "is the standard input.",
-	.options = { geometry_options, own_options, format_options, datasheet_options, out_options },
+	.options = { geometry_options, own_options, format_options, datasheet_options,
+		     out_options },
 	.run = mkimage,
 };

@@ -33,7 +33,8 @@ void offline_seal(struct pnftl_disk *disk, struct pnftl_health *health)
 		struct pnftl_lane *lane = pnftl_disk_lane(disk, nr);
 		const struct pnftl_media *media = pnftl_lane_media(lane);
 
-		if (health->read_only || !(le32_to_cpu(media->log.last->flags) & PNFTL_RECORD_CLEAN))
+		if (health->read_only ||
+		    !(le32_to_cpu(media->log.last->flags) & PNFTL_RECORD_CLEAN))
 			cli_die("%s: cannot be written: %s", media->flash.chip->name,
 				health->read_only ?: pnftl_lane_read_only(lane));
 	}

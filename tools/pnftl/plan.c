@@ -215,8 +215,8 @@ static size_t explore(struct candidate *rows, struct target *target, struct pnft
 		blueprint = pnftl_design(&target->chip, &options);
 		if (IS_ERR(blueprint))
 			continue;
-		if (count && blueprint->write_us == c[-1].blueprint->write_us && percent != chosen &&
-		    (percent % STEP_SHOWN || percent < LEAST_SHOWN)) {
+		if (count && blueprint->write_us == c[-1].blueprint->write_us &&
+		    percent != chosen && (percent % STEP_SHOWN || percent < LEAST_SHOWN)) {
 			free(blueprint);
 			continue;
 		}

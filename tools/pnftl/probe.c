@@ -155,8 +155,8 @@ static _Noreturn void refuse(const struct cli_dump *dump, u32 version)
 }
 
 /*
- * Files on the disk can hold anchors too. Those of the disk itself describe a chip
- * that the dump fits in, and best of all one that it fills.
+ * Files on the disk can hold anchors too, away from the start of a page.
+ * The disk's own describe a chip that the dump fits in, or best of all fills.
  */
 void probe_dump(struct cli_dump *dump, struct pnftl_anchor_page *anchor)
 {
@@ -166,16 +166,20 @@ void probe_dump(struct cli_dump *dump, struct pnftl_anchor_page *anchor)
 
 	for (u64 base = 0; base < dump->bytes && best != dump->bytes; base += CHUNK) {
 		size_t length = min_t(u64, CHUNK + PNFTL_MAGIC_BYTES - 1, dump->bytes - base);
-		struct pnftl_anchor_page found;
+		struct pnftl_anchor_page found = { };
 
 		cli_progress("looking for a disk", base, dump->bytes);
 		cli_dump_read(dump, base, chunk, length);
-		for (u8 *p = chunk; best != dump->bytes &&
-		     (p = memmem(p, chunk + length - p, PNFTL_ANCHOR_MAGIC, PNFTL_MAGIC_BYTES)); p++) {
-			int spare = try_pair(dump, base + (p - chunk), &found);
+		for (u8 *p = chunk; best != dump->bytes; p++) {
+			int spare;
 
+			p = memmem(p, chunk + length - p, PNFTL_ANCHOR_MAGIC, PNFTL_MAGIC_BYTES);
+			if (!p)
+				break;
+			spare = try_pair(dump, base + (p - chunk), &found);
 			version = le32_to_cpu(found.header.version);
-			if (spare < 0 || (best >= dump->bytes && full_bytes(&found, spare) != dump->bytes))
+			if (spare < 0 ||
+			    (best >= dump->bytes && full_bytes(&found, spare) != dump->bytes))
 				continue;
 			best = full_bytes(&found, spare);
 			*anchor = found;

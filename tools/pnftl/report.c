@@ -52,7 +52,7 @@ static void find_sources(struct sources *from, const char *text)
 	disk = live_need(text, false);
 	from->sysfs = cli_format(LIVE_SYSFS, disk);
 	from->debugfs = cli_format(LIVE_DEBUGFS, disk);
-	from->mtd = cli_format("/sys/class/mtd/mtd%llu", cli_read_number("%s/mtd_num", from->sysfs));
+	from->mtd = cli_format(MTD_SYSFS_CLASS "%llu", live_number(disk, "mtd_num"));
 	free(disk);
 }
 
@@ -80,7 +80,7 @@ static void show_facts(FILE *page, const struct sources *from)
 
 	fputs("<dl>\n", page);
 	for (size_t i = 0; i < ARRAY_SIZE(facts); i++) {
-		char *text = cli_read_text("%s/%s", from->sysfs, facts[i].attribute);
+		char *text = mtd_sysfs_text("%s/%s", from->sysfs, facts[i].attribute);
 		u64 number;
 
 		if (text && *text) {
@@ -97,7 +97,7 @@ static void show_facts(FILE *page, const struct sources *from)
 
 static void show_net(FILE *page, const struct sources *from, const struct sheet *tokens)
 {
-	char *name = cli_read_text("%s/scheme", from->sysfs);
+	char *name = mtd_sysfs_text("%s/scheme", from->sysfs);
 	const struct pnftl_scheme *scheme = pnftl_scheme_find(pnftl_scheme_id(name ?: ""));
 	struct petri_marking marking = { };
 
@@ -105,7 +105,8 @@ static void show_net(FILE *page, const struct sources *from, const struct sheet 
 	for (size_t row = 0; scheme && row < tokens->rows; row++)
 		for (int place = 0; place < scheme->net->nr_places; place++)
 			if (!sheet_number(tokens, row, "lane") &&
-			    !strcmp(sheet_text(tokens, row, "place"), scheme->net->places[place].name))
+			    !strcmp(sheet_text(tokens, row, "place"),
+				    scheme->net->places[place].name))
 				marking.tokens[place] = sheet_number(tokens, row, "tokens");
 
 	if (scheme) {
@@ -123,7 +124,7 @@ static void show_net(FILE *page, const struct sources *from, const struct sheet 
 
 static void write_page(FILE *page, const struct sources *from, const struct sheet *sheets)
 {
-	char *name = cli_read_text("%s/name", from->mtd);
+	char *name = mtd_sysfs_text("%s/name", from->mtd);
 
 	html_begin(page, name);
 	show_facts(page, from);

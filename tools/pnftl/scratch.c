@@ -44,7 +44,8 @@ static int scratch_program(struct pnftl_chip *chip, u32 block, u32 page, const v
 	u64 at = (u64)block * chip->block_pages + page;
 
 	__set_bit(at, scratch->programmed);
-	return check_whole(scratch, pwrite(scratch->fd, buf, chip->page_size, at * chip->page_size));
+	return check_whole(scratch, pwrite(scratch->fd, buf, chip->page_size,
+					   at * chip->page_size));
 }
 
 static int scratch_erase(struct pnftl_chip *chip, u32 block)

@@ -17,7 +17,7 @@ bool sheet_read(struct sheet *sheet, const char *directory, const char *name)
 
 	*sheet = (struct sheet) { .path = cli_format("%s/%s", directory, name) };
 	errno = ENODATA;
-	sheet->text = cli_read_text("%s", sheet->path);
+	sheet->text = mtd_sysfs_text("%s", sheet->path);
 	rest = sheet->text;
 
 	while ((line = strsep(&rest, "\n"))) {

@@ -81,9 +81,9 @@ static u32 read_logs(struct target *target, bool *bad, u32 *ends)
 			continue;
 		replay = survey_replay(&survey, &root, U64_MAX);
 		for (u32 nr = 0; nr < root.layout.blocks; nr++)
-			if (!pnftl_block_good(&replay->media.pool.blocks[nr]) ||
-			    nr >= root.layout.blocks - root.gaps.count)
-				bad[root.layout.first_block + pnftl_gaps_place(&root.gaps, nr)] = true;
+			bad[root.layout.first_block + pnftl_gaps_place(&root.gaps, nr)] =
+				!pnftl_block_good(&replay->media.pool.blocks[nr]) ||
+				nr >= root.layout.blocks - root.gaps.count;
 		ends[lane] = root.layout.first_block + root.layout.blocks;
 		replay_free(replay);
 	}
@@ -114,8 +114,8 @@ static bool guess(struct target *target, u32 present, bool whole_blocks)
 			target->marks[block] = bad[block] ? PNFTL_MARK_BAD : PNFTL_MARK_GOOD;
 		for (u32 lane = 0; lane < lanes; lane++)
 			if (ends[lane] >= TABLE_BLOCKS && (tables & (lane + 1 == lanes ? 1 : 2)))
-				memset(target->marks + ends[lane] - TABLE_BLOCKS, PNFTL_MARK_RESERVED,
-				       TABLE_BLOCKS);
+				memset(target->marks + ends[lane] - TABLE_BLOCKS,
+				       PNFTL_MARK_RESERVED, TABLE_BLOCKS);
 		if (leave_out_marked(target, present) && !opens(target)) {
 			free(target->places);
 			target->places = NULL;

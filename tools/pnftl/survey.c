@@ -102,7 +102,8 @@ static bool find_gaps(struct pnftl_chip *chip, struct pnftl_root *root)
 {
 	struct pnftl_gaps *gaps = &root->gaps;
 
-	for (u32 place = 0; place < gaps->blocks && place - gaps->count < gaps->image_blocks; place++)
+	for (u32 place = 0; place < gaps->blocks && place - gaps->count < gaps->image_blocks;
+	     place++)
 		if (chip->ops->mark(chip, root->layout.first_block + place) != PNFTL_MARK_GOOD &&
 		    !pnftl_gaps_add(gaps, place))
 			return false;
@@ -125,8 +126,9 @@ bool survey_root(const struct survey *survey, u32 lane, struct pnftl_root *root)
 	root->gaps.blocks = root->layout.blocks;
 	root->gaps.image_blocks = le32_to_cpu(anchor->image_blocks);
 	root->image = le32_to_cpu(anchor->gap_bytes) == PNFTL_GAPS_UNKNOWN;
-	return root->image ? find_gaps(survey->chip, root) :
-			     pnftl_gaps_load(&root->gaps, anchor->gaps, le32_to_cpu(anchor->gap_bytes));
+	if (root->image)
+		return find_gaps(survey->chip, root);
+	return pnftl_gaps_load(&root->gaps, anchor->gaps, le32_to_cpu(anchor->gap_bytes));
 }
 
 static void collect(void *media, u32 index, u64 entry, bool tentative)
@@ -179,14 +181,14 @@ struct replay *survey_replay(const struct survey *survey, const struct pnftl_roo
 
 	for (size_t i = 0; i < survey->count; i++) {
 		const struct sighting *s = &survey->records[i];
+		u32 slot = s->number % media->flash.safe_pages;
 
 		if (s->lane != root->layout.lane)
 			continue;
 		if (newest && s->number == newest->number && s->number < s->last)
 			one_history &= s->crc == newest->crc;
 		if (s->number < replay->next || s->number >= limit ||
-		    !pnftl_meta_valid(pnftl_log_read(&media->log, s->block,
-						     s->number % media->flash.safe_pages, s->number)))
+		    !pnftl_meta_valid(pnftl_log_read(&media->log, s->block, slot, s->number)))
 			continue;
 
 		/* Each record repeats the changes of the one before. */

@@ -13,6 +13,7 @@
 #include "ftl/disk/datasheet.h"
 #include "ftl/disk/design.h"
 #include "cause.h"
+#include "live.h"
 #include "probe.h"
 #include "settings.h"
 #include "target.h"
@@ -39,7 +40,8 @@ const struct cli_option geometry_options[] = {
 	  1, PNFTL_MAX_BLOCK_PAGES },
 	{ "size", 's', CLI_SIZE, &given.size, "SIZE", "the whole MTD", 1 },
 	{ "blocks", 0, CLI_NUMBER, &given.blocks, "N", "or: the blocks in it", 1, MAX_BLOCKS },
-	{ "luns", 0, CLI_NUMBER, &given.luns, "N", "the LUNs in it, under onfi_nand; default 1", 1 },
+	{ "luns", 0, CLI_NUMBER, &given.luns, "N", "the LUNs in it, under onfi_nand; default 1",
+	  1 },
 	{ "lun-size", 0, CLI_SIZE, &given.lun_size, "SIZE", "or, for a partition: one LUN", 1 },
 	{ "offset", 0, CLI_SIZE, &given.offset, "SIZE", "and where the partition starts" },
 	{ "table-blocks", 0, CLI_NUMBER, &given.table_blocks, "N",
@@ -147,16 +149,16 @@ static char *onfi_text(const struct target *target, const char *name, u64 *offse
 	if (target->kind != TARGET_MTD)
 		return NULL;
 
-	text = cli_format("/sys/class/mtd/mtd%d", target->mtd.number);
+	text = cli_format(MTD_SYSFS_CLASS "%d", target->mtd.number);
 	path = realpath(text, NULL);
 	free(text);
 	/* In sysfs, a partition is in its parent's directory, or else in DEVICE/mtd. */
 	while (path && (slash = strrchr(path, '/')) && !strncmp(slash, "/mtd", 4)) {
 		if (offset)
-			*offset += cli_read_number("%s/offset", path);
+			*offset += mtd_sysfs_number(path, "offset");
 		*slash = '\0';
 	}
-	text = path ? cli_read_text("%s/onfi/%s", path, name) : NULL;
+	text = path ? mtd_sysfs_text("%s/onfi/%s", path, name) : NULL;
 	free(path);
 	return text;
 }
@@ -234,7 +236,8 @@ static void open_described(struct target *target)
 		cli_misuse("--luns: %u blocks do not make %u equal LUNs", shape.blocks, given.luns);
 	shape.lun_blocks = count_units("lun-size", given.lun_size, block_size, "blocks") ?:
 			   shape.blocks / (given.luns ?: 1);
-	shape.lun_offset = count_units("offset", given.offset, block_size, "blocks") % shape.lun_blocks;
+	shape.lun_offset = count_units("offset", given.offset, block_size, "blocks") %
+			   shape.lun_blocks;
 
 	set_shape(target, &shape);
 	reserve_lun_ends(target, given.table_blocks == U32_MAX ? TABLE_BLOCKS : given.table_blocks);
@@ -268,7 +271,7 @@ static void open_mtd(struct target *target, const char *text, bool writable)
 	}
 
 	/* Other drivers say only how many they keep, and mostly keep the last. */
-	reserved = cli_read_number("/sys/class/mtd/mtd%d/bbt_blocks", target->mtd.number);
+	reserved = live_mtd_number(target->mtd.number, "bbt_blocks");
 	for (u32 block = chip->blocks; reserved && block--;) {
 		if (target->marks[block] == PNFTL_MARK_BAD) {
 			target->marks[block] = PNFTL_MARK_RESERVED;
@@ -337,9 +340,9 @@ void target_open_used(struct target *target, const char *text, bool writable)
 
 void target_check_idle(const struct target *target)
 {
-	char *user = cli_mtd_user(target->mtd.number);
+	char user[MTD_SYSFS_USER_BYTES];
 
-	if (user)
+	if (mtd_sysfs_user(target->mtd.number, user))
 		cli_die("%s: is in use by %s; run '%s %s' first", target->chip.name, user,
 			user[0] == 'u' ? "ubidetach -d" : "pnftl detach",
 			user[0] == 'u' ? user + strlen("ubi") : user);

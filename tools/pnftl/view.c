@@ -29,7 +29,8 @@ static void take_lanes(struct view *view)
 static void check_anchors(struct view *view)
 {
 	for (u32 nr = 0; nr < pnftl_disk_lanes(view->disk) && !view->damage; nr++) {
-		int err = pnftl_log_confirm(&pnftl_lane_media(pnftl_disk_lane(view->disk, nr))->log);
+		struct pnftl_media *media = pnftl_lane_media(pnftl_disk_lane(view->disk, nr));
+		int err = pnftl_log_confirm(&media->log);
 
 		if (err == -EUCLEAN)
 			view->damage = cli_format("%s: lane %u has lost its newest anchor, and would attach with old contents; 'pnftl extract' saves the new",
@@ -111,7 +112,8 @@ static void read_page(struct view *view, u32 page, u8 *buf)
 {
 	const struct pnftl_chip *chip = &view->target.chip;
 	struct pnftl_request rq = { .type = PNFTL_READ, .data = buf };
-	const struct view_lane *lane = &view->lane[pnftl_stripes_locate(&view->stripes, page, &rq.lpn)];
+	u32 nr = pnftl_stripes_locate(&view->stripes, page, &rq.lpn);
+	const struct view_lane *lane = &view->lane[nr];
 	enum trust trust = max_t(int, lane->trust, lane->pages ? lane->pages[rq.lpn] : TRUST_SOUND);
 	u32 sectors = chip->page_size / PNFTL_SECTOR_SIZE;
 
