@@ -1,54 +1,124 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# The tree builds when it is dropped into a kernel's, built in and as modules.
-# tinyconfig is 32-bit, so the link also finds 64-bit divisions.
+# The tree works when it is dropped into a kernel's. It is built into 6.1 for
+# QEMU's akita, which then boots from it, and compiled as modules of 6.12. Neither
+# compiles much but pnftl.
 #
-# soak: 6.12
+# soak: akita
+# packages: qemu-system-arm device-tree-compiler cpp libc6-dev-armel-cross cpio
 
-# shellcheck source=selftests/guest/lib/ktap.sh
-. "$(dirname "$0")/../guest/lib/ktap.sh"
+# shellcheck source=selftests/build/lib/host.sh
+. "$(dirname "$0")/lib/host.sh"
 
-HOME_IN_KERNEL=drivers/mtd/pnftl
-OPTIONS=(MTD_PNFTL MTD_NAND_ONFI_CTRL MTD_NAND_ONFI_SIM)
-NEEDED=(MODULES BLOCK MTD MTD_RAW_NAND SYSFS DEBUG_FS PRINTK)
+ARM=(ARCH=arm CROSS_COMPILE=arm-linux-gnueabi-)
+# What lib/built_in expects: pnftla to pnftld.
+DISKS='pnftl.mtd=raw,colour=blue pnftl.mtd=raw,format=never pnftl.mtd=disk,capacity=50'
+DISKS+=' pnftl.mtd="onfi_sim,t_r=31"'
 
-# The kernel is a tree of links to the cached one, which must stay as it is.
-drop_into_kernel() {
-	cp -rs "$(tools/setup source)" "$WORK/linux"
-	mkdir "$WORK/linux/$HOME_IN_KERNEL"
-	tar -c --exclude='*.o' --exclude='.*' Kbuild Kconfig Makefile drivers ftl |
-		tar -xC "$WORK/linux/$HOME_IN_KERNEL"
-	sed -i "\$a obj-y += pnftl/" "$WORK/linux/drivers/mtd/Makefile"
-	sed -i "/^endif # MTD/i source \"$HOME_IN_KERNEL/Kconfig\"" \
-		"$WORK/linux/drivers/mtd/Kconfig"
+# drop_into SOURCE: into a tree of links, since the cached one must stay as it is.
+drop_into() {
+	local mtd=$WORK/linux/drivers/mtd
+
+	cp -rs "$1" "$WORK/linux"
+	mkdir -p "$mtd/pnftl" "$WORK/out"
+	tar -c --exclude='*.o' --exclude='.*' Kbuild Kconfig drivers ftl | tar -xC "$mtd/pnftl"
+	sed -i "\$a obj-y += pnftl/" "$mtd/Makefile"
+	sed -i '/^endif # MTD/i source "drivers/mtd/pnftl/Kconfig"' "$mtd/Kconfig"
 }
 
-# build y|m
+# drop_into_built KERNEL: the same, with a copy of its build. Kbuild compiles again
+# whatever has a new command line, so its records of those move too.
+drop_into_built() {
+	local build source
+
+	build=$(tools/setup kernel "$1")/build
+	source=$(readlink "$build/source")
+	drop_into "$source"
+	cp -aT "$build" "$WORK/out"
+	find "$WORK/out" -name '.*.cmd' -exec sed -i "s|$source|$WORK/linux|g" {} +
+}
+
+# configure y|m OPTION...
+configure() {
+	printf "CONFIG_%s=$1\n" "${@:2}" >>"$WORK/out/.config"
+}
+
 build() {
-	{
-		printf 'CONFIG_%s=y\n' "${NEEDED[@]}"
-		printf "CONFIG_%s=$1\n" "${OPTIONS[@]}"
-	} >"$WORK/fragment"
-	configure_kernel "$WORK/linux" "$WORK/out" "$WORK/fragment"
-	kernel_make -C "$WORK/out" vmlinux modules
+	quietly make -C "$WORK/linux" O="$WORK/out" -j"${JOBS:-$(nproc)}" "$@"
 }
 
-builds_in_and_as_modules() {
+make_board() {
+	local root=$WORK/root
+
+	cp -a "$(tools/setup akita-root)/root" "$root"
+	cp --parents -t "$root" selftests/guest/lib/*.sh selftests/build/lib/built_in
+	cp selftests/onfi/akita/init "$WORK/out/drivers/mtd/pnftl/drivers/onfi_sim.ko" "$root"
+	quietly make -C tools O="$WORK/tools" "${ARM[@]}" LDFLAGS='-static -s' "$WORK/tools/bin/pnftl"
+	cp "$WORK/tools/bin/pnftl" "$root/bin"
+	echo selftests/build/lib/built_in >"$root/job"
+	(cd "$root" && find . | cpio -o -H newc -R 0:0 --quiet) | gzip -1 >"$WORK/initrd"
+
+	cpp -nostdinc -undef -x assembler-with-cpp -I "$WORK/linux/include" \
+		-I "$WORK/linux/arch/arm/boot/dts" selftests/onfi/akita/akita.dts |
+		dtc -q -O dtb -o "$WORK/dtb"
+	head -c 128M /dev/zero | tr '\0' '\377' >"$WORK/nand"
+}
+
+# boot KERNEL_ARGUMENTS QEMU_OPTION...: until its job ends, or its kernel does.
+boot() {
+	local guest
+
+	: >"$WORK/console"
+	: >"$WORK/job"
+	timeout 1200 qemu-system-arm -M akita -display none -nic none -monitor none \
+		-audiodev none,id=sound -global wm8750.audiodev=sound -dtb "$WORK/dtb" \
+		-kernel "$WORK/out/arch/arm/boot/zImage" \
+		-append "console=ttyS0 oops=panic $DISKS $1" \
+		-drive "if=mtd,format=raw,file=$WORK/nand" \
+		-serial "file:$WORK/console" -serial "file:$WORK/job" "${@:2}" </dev/null 2>"$WORK/qemu" &
+	guest=$!
+	until grep -qaE '^job status [0-9]|end Kernel panic' "$WORK"/{job,console}; do
+		kill -0 $guest || fail "QEMU stopped: $(cat "$WORK"/{qemu,console,job})"
+		sleep 1
+	done
+	kill $guest
+	wait $guest || :
+	! grep -aE '\] (BUG: |WARNING: |Internal error)' "$WORK/console" || fail "$(<"$WORK/console")"
+}
+
+built_in_it_attaches_at_boot_and_holds_the_root() {
+	drop_into_built akita
+	configure y MTD_PNFTL MTD_NAND_ONFI_CTRL
+	configure m MTD_NAND_ONFI_SIM
+	build "${ARM[@]}" olddefconfig zImage modules
+	make_board
+
+	boot '' -initrd "$WORK/initrd"
+	grep -qx 'job status 0' "$WORK/job" || fail "$(cat "$WORK"/{console,job})"
+	grep '^ok' "$WORK/job"
+
+	# The kernel panics when the first process ends, and gives its status.
+	boot 'root=/dev/pnftlc1 rootwait rootfstype=vfat init=/pnftl -- --version'
+	grep -a 'Mounted root (vfat' "$WORK/console" || fail "$(<"$WORK/console")"
+	grep -qa 'kill init! exitcode=0x00000000' "$WORK/console" || fail "$(<"$WORK/console")"
+}
+
+compiles_as_modules_of_6.12() {
 	local module
 
-	. tools/lib/common.sh
-	. tools/lib/kernels.sh
-	drop_into_kernel
-	build y
-	for module in pnftl onfi_nand onfi_sim; do
-		grep -q "/$module.ko\$" "$WORK/out/modules.builtin"
-	done
-	build m
-	for module in pnftl onfi_nand onfi_sim; do
-		grep -q "/$module.o\$" "$WORK/out/modules.order"
+	drop_into "$(tools/setup source)"
+	build tinyconfig
+	configure y MODULES BLOCK MTD MTD_RAW_NAND SYSFS DEBUG_FS PRINTK
+	configure m MTD_PNFTL MTD_NAND_ONFI_CTRL MTD_NAND_ONFI_SIM
+	build olddefconfig
+	grep -q '^CONFIG_MTD_BLKDEVS=m' "$WORK/out/.config"
+	build drivers/mtd/pnftl/
+	for module in ftl/pnftl drivers/onfi_nand drivers/onfi_sim; do
+		grep -q "/$module.o\$" "$WORK/out/drivers/mtd/pnftl/modules.order"
 	done
 }
 
-add_case builds_in_and_as_modules
+add_case built_in_it_attaches_at_boot_and_holds_the_root
+add_case compiles_as_modules_of_6.12
 run_cases
