@@ -85,7 +85,7 @@ burst_after_a_pause_pays_for_no_collection() {
 	expect "the bound" "$(answer bound_us)" -eq "$(answer periodic_us)"
 	expect "the bound" "$(answer bound_us)" -lt $(($(answer guarantee_us) / 2))
 
-	time_series rounds=0 writes=150 prepare=1 settle=1
+	time_series rounds=0 writes=150 prepare=2
 	expect "the ready writes" "$(answer ready)" -ge 150
 	echo 0 >"$TABLE"
 	time_series writes=150

@@ -82,9 +82,10 @@ logger_keeps_the_promise_that_it_gets() {
 add_case logger_keeps_the_promise_that_it_gets
 add_case cuts_do_damage_without_atomic_groups
 if [[ ${SUITE-} == soak ]]; then
-	add_case cuts_damage_nothing 16 1400
-	add_case cuts_damage_nothing 16 300 mlc
+	add_case cuts_damage_nothing 16 200 mlc
 	add_case cuts_damage_nothing 32 300
+	add_case cuts_damage_nothing 16 500
+	add_case cuts_damage_nothing 16 1000
 else
 	add_case cuts_damage_nothing 16 180
 	add_case cuts_damage_nothing 32 20

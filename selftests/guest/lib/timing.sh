@@ -22,6 +22,12 @@ never_throttle() {
 	[[ ! -e $server ]] || echo 0 >$server
 }
 
+# The simulated chip frees memory as it erases, in the lane's time. Left alone, the
+# kernel hoards such pages and then gives back so many at once that it takes 700 us.
+free_memory_in_small_lots() {
+	echo 1000000 >/proc/sys/vm/percpu_pagelist_high_fraction
+}
+
 # Without a scheduler, a request runs in the task that makes it, at its priority.
 use_no_scheduler() {
 	echo none >"/sys/block/$1/queue/scheduler"
@@ -29,6 +35,7 @@ use_no_scheduler() {
 
 attach_real_time() {
 	never_throttle
+	free_memory_in_small_lots
 	attach priority=$LANE_PRIORITY "$@"
 	use_no_scheduler $DISK
 }
