@@ -1,9 +1,9 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# pnftl's bounds on the reference chip, and what it costs to attach.
+# pnftl's bounds on the reference chip, against what it then takes.
 #
-# bench: 1-lun 4-luns neighbour 10-gib
+# bench: 1-lun 4-luns neighbour
 
 # shellcheck source=selftests/bench/lib
 . "$(dirname "$0")/lib"
@@ -56,40 +56,11 @@ measure_predictions() {
 	print_overruns
 }
 
-# time_attach WHEN: from insmod to the end of the first durable write.
-time_attach() {
-	local start end reads
-
-	clear_chip_stats
-	start=${EPOCHREALTIME/./}
-	insmod "$WORK/pnftl.ko" "mtd=$MTD,format=never,priority=$LANE_PRIORITY"
-	reads=$(chip_stat reads)
-	dd if=/dev/zero of="/dev/$DISK" bs=4k count=1 oflag=direct,dsync status=none
-	end=${EPOCHREALTIME/./}
-	echo "After $1: $reads flash reads, $(((end - start) / 1000)) ms to a durable write"
-}
-
-measure_attach() {
-	printf '\n%s KiB of RAM, write guarantee %s us\n' \
-		$(($(disk_attribute ram_bytes) / 1024)) "$(disk_attribute write_guarantee_us)"
-	# The clock jumps while the guest waits for a host file, so fetch them first.
-	cp "$VM_MODULES/pnftl.ko" "$WORK"
-	rmmod pnftl
-	time_attach "a rehearsal" >/dev/null
-
-	rmmod pnftl
-	time_attach "a clean stop"
-	io "inject cut 500" "!scatter 1000 4096 1"
-	restore_power
-	time_attach "a power cut"
-}
-
 case $1 in
 1-lun | 4-luns)
 	aged_disk "${1%-*}"
 	measure_workloads "${1%-*}"
 	measure_predictions "${1%-*}"
-	measure_attach
 	;;
 neighbour)
 	perfect_chip 1 384
@@ -105,14 +76,5 @@ neighbour)
 	measure "Beside a busy UBIFS" --rw=randrw --time_based --runtime=15 --fsync=32
 	wait $!
 	echo "UBIFS made $(cut -d';' -f49 "$WORK/neighbour") writes a second"
-	;;
-10-gib)
-	# Attach reads only the log, so it is the log that has to be at its longest.
-	perfect_chip 4 10240
-	inject hurry 1
-	attach_real_time
-	workload "/dev/$DISK" --direct=1 --rw=randwrite --number_ios=20000 --sync=dsync
-	inject hurry 0
-	measure_attach
 	;;
 esac

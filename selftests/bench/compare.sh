@@ -4,7 +4,7 @@
 # One way of storing data on one LUN of the reference chip, full and aged, under
 # random 4 KiB writes that must each be durable.
 #
-# bench: pnftl fat-on-pnftl mtdblock ubifs fat-on-loop-on-ubifs
+# bench: pnftl mtdblock ubifs fat-on-loop-on-ubifs
 
 # shellcheck source=selftests/bench/lib
 . "$(dirname "$0")/lib"
@@ -24,11 +24,6 @@ case $1 in
 pnftl)
 	aged_disk 1
 	file=/dev/$DISK bytes=$SIZE
-	;;
-fat-on-pnftl)
-	reference_chip 1
-	attach_real_time
-	fill_fat "/dev/$DISK"
 	;;
 mtdblock)
 	# It has no state that could age.
@@ -63,4 +58,4 @@ awk -F, '{ print int($2 / 1000) }' "$WORK/log_lat.1.log" | sort -n >"$OUT/$1.lat
 expect "the number of writes" "$(wc -l <"$OUT/$1.latencies")" -eq $WRITES
 echo "$((bytes * 100 / CHIP_BYTES))% of the chip holds data"
 echo "$WRITES writes, $(write_rate) a second, took $programs programs"
-[[ $1 != *pnftl ]] || cat "$TABLE"
+[[ $1 != pnftl ]] || cat "$TABLE"
