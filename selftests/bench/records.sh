@@ -35,7 +35,7 @@ ubifs)
 fat-on-mtdblock)
 	mtdblock_disk
 	make_fat "/dev/mtdblock$MTD"
-	programs_each=128
+	programs_each=64
 	;;
 esac
 
