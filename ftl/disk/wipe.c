@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * A format's first write is an anchor near the top of the first lane's area.
- * Until that anchor counts, those few blocks are all that a format has touched.
+ * Until that anchor can be read, those few blocks are all that a format has touched.
  * After that, the next attach finishes the format instead of starting one.
  */
 
@@ -107,12 +107,17 @@ enum pass {
 
 static int wipe_block(struct wipe *w, u32 block, enum pass pass, u32 *erases)
 {
-	int err, found = look(w, block);
+	int err, mark = pnftl_flash_mark(&w->flash, block);
 
-	if (found < 0 || found == PNFTL_META_ERASED)
-		return min(found, 0);
-	if (found == PNFTL_META_OTHER && pass != THE_REST)
-		return 0;
+	cond_resched();
+	if (mark != PNFTL_MARK_GOOD)
+		return min(mark, 0);
+	if (pass == OLD_ANCHORS) {
+		int found = look(w, block);
+
+		if (found < 0 || found == PNFTL_META_ERASED || found == PNFTL_META_OTHER)
+			return min(found, 0);
+	}
 
 	erases[block]++;
 	err = pnftl_flash_erase(&w->flash, block);
@@ -121,13 +126,14 @@ static int wipe_block(struct wipe *w, u32 block, enum pass pass, u32 *erases)
 }
 
 /**
- * pnftl_wipe_all() - erase every good block that is not blank
+ * pnftl_wipe_all() - erase every good block
  * @chip: the chip
  * @last: a bit for each block that has the newest anchor of a lane
  * @erases: a count for each block, which is kept up
  *
  * Older anchors go first and the newest next, so that a cut never leaves a disk
- * that opens with stale contents.
+ * that opens with stale contents. A block that looks blank may be half erased, and
+ * show an anchor again later.
  *
  * Return: 0, -ENOMEM or the chip's error.
  */
@@ -138,7 +144,7 @@ int pnftl_wipe_all(struct pnftl_chip *chip, const unsigned long *last, u32 *eras
 
 	for (enum pass pass = 0; pass < PASSES; pass++)
 		for (u32 block = 0; block < chip->blocks && !err; block++)
-			if (pass == THE_REST || test_bit(block, last) == (pass == ANCHORS))
+			if (test_bit(block, last) == (pass == ANCHORS))
 				err = wipe_block(&w, block, pass, erases);
 	return wipe_exit(&w, err);
 }

@@ -3,13 +3,14 @@
  * Find a lane's newest anchor.
  *
  * A page that a cut has touched may read well at one attach and not at the
- * next, so a page proves only that those before it were programmed. Hence:
+ * next, so a page proves only that those before it were programmed.
  *
- * - A block counts from its third page on. Its first two are then sound, every
- *   later scan sees its generation, and every later generation is higher.
- * - It is settled from its fourth page on, since it then counts for ever.
- * - One that is not settled ranks just above the settled one that it follows.
- *   So if it fades and comes back, it cannot outrank anything done meanwhile.
+ * - A block is settled from its fourth page on. Its first three are then sound.
+ * - Until then it is an heir of the settled one that it follows, and ranks with
+ *   that. So if it fades and comes back, it cannot outrank anything done meanwhile.
+ * - Attach erases neither the block that it chooses nor that one's parent. An heir
+ *   with three pages may have looked settled before, and have lost its parent for
+ *   it. So it comes before its parent, and before any later heir, which may fade.
  */
 
 #include <linux/errno.h>
@@ -21,14 +22,14 @@
 
 #include "scan.h"
 
-#define COUNTS_FROM	2
+#define SOUND_FROM	2
 #define SETTLED_FROM	3
 
 struct candidate {
 	struct list_head list;
 	u64 generation;
 	u32 block;
-	u32 slot;	/* of its last valid page */
+	u32 slot;	/* of its last valid page; 0 if that is before SOUND_FROM */
 	u32 trailing;	/* unreadable pages after that */
 	struct pnftl_anchor_page page;
 };
@@ -118,7 +119,7 @@ static int gather(struct scan *scan, u32 blocks)
 
 static int examine(struct scan *scan, struct candidate *c)
 {
-	for (u32 slot = COUNTS_FROM; slot < scan->flash.safe_pages; slot++) {
+	for (u32 slot = SOUND_FROM; slot < scan->flash.safe_pages; slot++) {
 		int found = read_anchor(scan, c->block, slot);
 
 		if (found < 0)
@@ -140,15 +141,21 @@ static u64 settled_generation(const struct candidate *c)
 	return c->slot >= SETTLED_FROM ? c->generation : le64_to_cpu(c->page.parent_generation);
 }
 
+static u32 standing(const struct candidate *c)
+{
+	return c->slot >= SETTLED_FROM ? SOUND_FROM - 1 : c->slot;
+}
+
+/* @c is no newer than @best. */
 static bool outranks(const struct candidate *c, const struct candidate *best)
 {
-	if (c->slot < COUNTS_FROM)
-		return false;
 	if (!best)
 		return true;
 	if (settled_generation(c) != settled_generation(best))
 		return settled_generation(c) > settled_generation(best);
-	return c->generation == best->generation && c->slot > best->slot;
+	if (standing(c) != standing(best))
+		return standing(c) > standing(best);
+	return c->slot >= best->slot;
 }
 
 static int newest_first(void *unused, const struct list_head *a, const struct list_head *b)
@@ -239,7 +246,7 @@ static int accept(struct scan *scan, const struct candidate *c)
 	 * older one would give stale data; unless a later attach began to erase
 	 * this block.
 	 */
-	if ((c->trailing >= 2 && c->slot >= SETTLED_FROM &&
+	if ((c->trailing >= 2 && c->slot > SETTLED_FROM &&
 	     c->generation == root->newest_generation) ||
 	    root->block >= root->layout.area_blocks ||
 	    (parent != PNFTL_NO_BLOCK && parent >= root->layout.area_blocks) ||

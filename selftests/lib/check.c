@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* See check.h. With VERBOSE set, log lines are printed too. */
 
+#include <signal.h>
 #include <stdarg.h>
 #include <stdlib.h>
 
@@ -47,12 +48,22 @@ void fail_at(const char *file, int line, const char *fmt, ...)
 
 	FORMAT(text, fmt);
 	printf("# %s:%d: %s\n", file, line, text);
+	abort();
+}
+
+/* A WARN_ON() in the code under test ends here too. */
+static void aborted(int signal)
+{
 	if (*where)
 		printf("# at: %s\n", where);
 	if (log_lines)
 		printf("# last log line: %s", last_log);
 	fflush(stdout);
-	abort();
+}
+
+static void __attribute__((constructor)) watch_for_abort(void)
+{
+	signal(SIGABRT, aborted);
 }
 
 /* Steele, Lea and Flood's SplitMix64. */

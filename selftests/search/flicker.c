@@ -76,3 +76,41 @@ SCHEME_TEST(torn_pages_that_come_and_go_lose_nothing)
 		rig_exit(&rig);
 	}
 }
+
+static unsigned int by_chance(unsigned int values)
+{
+	return rnd(&test_seed, values);
+}
+
+/* Hardly any attach gets to the end, so one unfinished anchor follows another. */
+TEST(a_long_brown_out_never_loses_the_anchor)
+{
+	for (u32 life = 0; life < (soak ? 640 : 32); life++) {
+		u32 after = 1 + life / 2 % 16;
+		struct rig rig;
+
+		rig_init(&rig, &geometries[0], test_seed + life);
+		rig.options.check = false;
+		rig.options.reserve = life % 3 * 5;
+		rig.chip.choose = life % 2 ? by_mood : by_chance;
+		rig_attach(&rig);
+		rig_fill(&rig);
+		rig_pull_plug(&rig);
+
+		for (u32 cycle = 0; cycle < 2000; cycle++) {
+			int err;
+
+			context("life %u, cycle %u", life, cycle);
+			mood = rnd(&rig.seed, 3);
+			rig.chip.cut_in = rnd(&rig.seed, 8) ? after + rnd(&rig.seed, 3) : 1;
+			err = rig_try_attach(&rig);
+			if (!err)
+				rig_pull_plug(&rig);
+			CHECK(!err || err == -ENODEV);
+		}
+		rig.chip.cut_in = 0;
+		rig_attach(&rig);
+		rig_verify(&rig);
+		rig_exit(&rig);
+	}
+}
