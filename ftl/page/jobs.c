@@ -282,6 +282,9 @@ static enum page_job_id choose(struct page_ftl *p, enum pnftl_mode mode)
 	p->low = above < 0 && !(mode == PNFTL_RECOVERING && made_good(p));
 	if (p->low)
 		return choose_victims(p, mode) ? PAGE_JOB_VICTIM : PAGE_JOBS;
+	/* A rescue comes first, since it may take a page from the block to be emptied. */
+	if (p->ftl.in_ram_only)
+		return PAGE_JOBS;
 	if (mode == PNFTL_RECOVERING)
 		return choose_evacuee(p) ? PAGE_JOB_SCRUB : PAGE_JOBS;
 	if (mode == PNFTL_IDLE && work_ahead(p, above))

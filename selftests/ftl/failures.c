@@ -88,6 +88,23 @@ SCHEME_TEST(the_whole_reserve_can_fail_in_a_row_at_any_point_of_an_attach)
 	rig_exit(&aged);
 }
 
+/* Undoing the ruined write points the map back into the block that has failed. */
+TEST(a_failed_upper_page_may_ruin_the_second_copy_of_a_page_in_its_block)
+{
+	for (u32 at = 1; at < 20; at++) {
+		struct rig rig;
+
+		context("program %u", at);
+		rig_init(&rig, &mlc, test_seed);
+		rig_attach(&rig);
+		rig.chip.fail_in[PNFTL_OP_PROGRAM] = at;
+		for (u32 i = 0; i < at; i++)
+			CHECK_EQ(rig_write_page(&rig, i % 4), 0);
+		rig_reload(&rig);
+		rig_exit(&rig);
+	}
+}
+
 /* Flushes each write, so that the model knows what must be there. */
 static void write_until_refused(struct rig *rig, u32 fail_every)
 {
