@@ -40,7 +40,7 @@ ubifs | fat-on-loop-on-ubifs)
 	if [[ $1 == ubifs ]]; then
 		options=() bytes=$((CHIP_BYTES * 75 / 100))
 	else
-		bytes=$((CHIP_BYTES * 70 / 100))
+		bytes=$((CHIP_BYTES * 70 / 100 & ~511))
 		truncate -s $bytes "$file"
 		modprobe loop
 		fill_fat "$(losetup --find --show "$file")"

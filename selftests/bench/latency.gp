@@ -5,7 +5,7 @@ set terminal svg size 760,400 font "sans-serif,13" background "white"
 set output "latency.svg"
 set title "Durable 4 KiB random writes on a full, aged chip"
 set xlabel "latency, ms"
-set ylabel "share of writes that took at least this long"
+set ylabel "writes at least this slow"
 set logscale xy
 set format y "%g%%"
 set yrange [0.02:130]
