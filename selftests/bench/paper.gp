@@ -1,20 +1,22 @@
 # SPDX-License-Identifier: GPL-2.0
-# Figures 14 and 16 of Yoo, Lee and Hong, from what paper.awk has left.
+# Figures 14 and 16 of Yoo, Lee and Hong, from what paper.awk has left. Run it
+# in that directory.
 
 points(scheme, kind) = "< sed -n 's/^" . kind . " //p' paper-" . scheme . ".points"
 mean(scheme, kind) = system("sed -n 's/^" . kind . " //p' paper-" . scheme . ".means") + 0
 
-set terminal svg size 900,440 font "sans-serif,13" background "white"
+set terminal svg size 900,500 font "sans-serif,13" background "white"
 set output "figure-14.svg"
-set multiplot layout 1,2 margins 0.09,0.97,0.27,0.92 spacing 0.08
+set multiplot layout 1,2 margins 0.09,0.97,0.34,0.9 spacing 0.08
 set logscale y
 set yrange [0.5:300]
-set xtics 100
+set xtics 25
+set autoscale xfix
 set xlabel "thousands of writes: cached, then direct"
 set ylabel "ms"
 set grid
-set key at screen 0.5,0.02 center bottom horizontal maxcols 3 Left reverse
-set style line 1 linecolor "#d55e00" pointtype 2 pointsize 0.5
+set key at screen 0.1,0.01 left bottom Left reverse font ",11"
+set style line 1 linecolor "#d55e00" pointtype 2 pointsize 0.8
 set style line 2 linecolor "#0072b2" pointtype 7 pointsize 0.25
 set style line 3 linecolor "#009e73" pointtype 6 pointsize 0.4
 set style line 4 linecolor "black" linewidth 2
@@ -38,17 +40,19 @@ unset multiplot
 
 set terminal svg size 900,360 font "sans-serif,13" background "white"
 set output "figure-16.svg"
-set title "Mean bound of a write, as the net is reduced"
+set title "Mean bound of a write, with fixed costs and 9 to 1 transitions"
 set ylabel "ms"
 set yrange [0.5:500]
 set xrange [-0.6:8.6]
 unset xlabel
+set bmargin 3.5
 unset grid
 set grid ytics
 set style fill solid
 set boxwidth 0.7
-set xtics scale 0 ("hybrid\nactual" 0, "hybrid\nmarking" 1, "fixed costs\n9 transitions" 2, \
-	"\n7" 3, "\n5" 4, "\n3" 5, "\n1 (static)" 6, "page\nactual" 7, "page\nmarking" 8)
+set xtics scale 0 ("hybrid\nactual" 0, "hybrid\nmarking" 1, "fixed\n9" 2, \
+	"fixed\n7" 3, "fixed\n5" 4, "fixed\n3" 5, "fixed\n1" 6, \
+	"page\nactual" 7, "page\nmarking" 8)
 kinds = "actual marking 9 7 5 3 1 actual marking"
 colours = "0xd55e00 0x0072b2 0x009e73 0x009e73 0x009e73 0x009e73 0x009e73 0xd55e00 0x0072b2"
 array ms[9]

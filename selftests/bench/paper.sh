@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 #
 # The experiments of Yoo, Lee and Hong, section 6: their chip, FAT, and the write
-# tests of iozone. Once both schemes have run, it draws their Figures 14 and 16.
+# tests of iozone. paper.gp draws their Figures 14 and 16 from the runs of both schemes.
 #
 # bench: page hybrid
 
@@ -28,9 +28,9 @@ iozone_like() {
 	local record pass
 
 	echo "load $1" >>"$WORK/trace"
-	for record in 4k 64k 1m; do
+	for record in 4k 256k; do
 		for pass in write write randwrite; do
-			fio --name=job --filename="$WORK/mnt/$1-$record" --size=64m --bs=$record \
+			fio --name=job --filename="$WORK/mnt/$1-$record" --size=48m --bs=$record \
 				--rw=$pass --ioengine=psync --fallocate=none --end_fsync=1 \
 				--create_on_open=1 --randseed=1 --disk_util=0 --eta=never \
 				--output=/dev/null "${@:2}"
@@ -55,8 +55,3 @@ awk -v scheme="$SCHEME" -v guarantee="$(disk_attribute write_guarantee_us)" -v o
 	-f "$HERE/paper.awk" "$HERE/../../Documentation/nets/reductions.csv" "$WORK/trace"
 echo
 awk 'NR == 1 || ($2 == "chip" && $3)' "$TABLE"
-
-if [[ -e $OUT/paper-page.points && -e $OUT/paper-hybrid.points ]]; then
-	(cd "$OUT" && gnuplot "$HERE/paper.gp")
-	echo "The figures are $OUT/figure-14.svg and $OUT/figure-16.svg."
-fi

@@ -41,6 +41,7 @@ static void write_pages(struct rig *rig, u32 first, u32 count)
 static void start(struct rig *rig, u32 blocks, u32 logs)
 {
 	init(rig, &slc, blocks, logs);
+	rig->options.capacity = 60;
 	rig_attach(rig);
 	rig_fill(rig);
 	CHECK_EQ(rig_discard(rig, 20 * PAGES * rig->page_sectors,
@@ -206,6 +207,37 @@ TEST(groups_of_any_shape_match_a_plain_array_and_no_write_exceeds_the_prediction
 		if (!strstr("retire read discard scrub", pnftl_hybrid_net.transitions[t].name) &&
 		    !(fired & BIT(t)))
 			FAIL("no write has fired %s", pnftl_hybrid_net.transitions[t].name);
+}
+
+TEST(the_largest_merge_fits_in_the_record_however_full_that_is)
+{
+	for (u32 discards = 0; discards < 14; discards++) {
+		struct rig rig;
+
+		context("%u discards", discards);
+		start(&rig, 6, 6);
+		for (u32 i = 0; i < 6 * PAGES; i++)
+			write_pages(&rig, i % 6 * PAGES + i / 6, 1);
+		CHECK_EQ(rig_flush(&rig), 0);
+		CHECK_EQ(ftl_of(&rig)->used_logs, 6);
+		CHECK_EQ(rig_discard(&rig, 6 * PAGES * rig.page_sectors,
+				     discards * PAGES * rig.page_sectors), 0);
+		write_pages(&rig, 0, 1);
+		finish(&rig);
+	}
+}
+
+TEST(a_log_whose_first_program_fails_gives_up_its_slot)
+{
+	struct rig rig;
+
+	start(&rig, 1, 2);
+	rig.chip.fail_in[PNFTL_OP_PROGRAM] = 1;
+	write_pages(&rig, 3, 1);
+	CHECK_EQ(chip_marked_bad(&rig.chip), 1);
+	CHECK_EQ(ftl_of(&rig)->used_logs, 1);
+	CHECK(pnftl_block_good(hybrid_block(ftl_of(&rig), pnftl_hybrid_find(ftl_of(&rig), 3).place)));
+	finish(&rig);
 }
 
 TEST(a_block_that_is_unreadable_throughout_is_given_up_in_one_go)
