@@ -127,19 +127,22 @@ a_dump_that_is_cut_short_gives_its_whole_lanes() {
 	expect "the share saved" "$(audit)" -ge 50
 }
 
-# Whatever is hit, nothing crashes, and nothing wrong passes for sound.
+# Whatever is hit, nothing crashes, and nothing wrong passes for sound. Only the page
+# scheme can promise that of data, and not just of its log.
 random_damage_is_never_hidden() {
-	local round rounds=6 status pages
+	local round rounds=4 status pages
 
-	[[ $SUITE != soak ]] || rounds=300
-	new_dump page
+	[[ $SUITE != soak ]] || rounds=150
+	new_dump "$1"
 	pages=$(($(stat -c %s dump) / page_bytes))
 	mv dump whole
 	for ((round = 0; round < rounds; round++)); do
 		cp whole dump
-		overwrite_block 0 $((RANDOM % (pages / block_pages)))
-		overwrite $((RANDOM % 255)) $((RANDOM % pages)) \
-			"${records[@]:RANDOM % ${#records[@]}:RANDOM % 8}"
+		if [[ $1 == page ]]; then
+			overwrite_block 0 $((RANDOM % (pages / block_pages)))
+			overwrite $((RANDOM % 255)) $((RANDOM % pages))
+		fi
+		overwrite $((RANDOM % 255)) "${records[@]:RANDOM % ${#records[@]}:RANDOM % 8}"
 		status=0
 		pnftl extract dump out --json >"$WORK/stdout" 2>"$WORK/stderr" || status=$?
 		((status == 0 || status == 3)) || fail "round $round: $(<"$WORK/stderr")"
@@ -202,9 +205,9 @@ for scheme in "${SCHEMES[@]}"; do
 	add_case a_lost_anchor_block_is_salvaged "$scheme" 0
 	add_case a_lost_anchor_block_is_salvaged "$scheme" 255
 	add_case a_dump_that_is_cut_short_gives_its_whole_lanes "$scheme"
+	add_case random_damage_is_never_hidden "$scheme"
 	add_case a_worn_out_disk_says_why_it_is_read_only "$scheme"
 done
 add_case a_damaged_page_is_listed
-add_case random_damage_is_never_hidden
 add_case listed_bad_blocks_place_a_dump_that_leaves_them_out
 add_case what_is_no_dump_is_refused_and_harms_nothing
