@@ -203,8 +203,6 @@ a_disk_in_use_is_shown_but_not_detached() {
 }
 
 a_prepared_burst_has_a_shorter_bound_and_moves_nothing() {
-	local before
-
 	load_chip luns=1 blocks=96
 	attach_now --capacity 50
 	io "write 0 $SIZE"
@@ -215,9 +213,10 @@ a_prepared_burst_has_a_shorter_bound_and_moves_nothing() {
 	run 0 prepare "$DISK" --writes 200
 	expect_value ready -ge 200
 	expect_value bound_us -lt "$(value guarantee_us)"
-	before=$(disk_attribute flash_pages_written)
+	echo 0 >"/sys/kernel/debug/pnftl/$DISK/wcet"
 	io "scatter 200 $PAGE 1" flush
-	expect_attribute flash_pages_written -le $((before + 230))
+	# A program is 20 us, and a move 25; the rest is for new blocks and commits.
+	expect "the mean write" "$(wcet write chip actual_mean)" -le 26
 }
 
 check_repairs_metadata_and_lists_lost_data() {
