@@ -81,7 +81,7 @@ struct onfi_target {
 	unsigned int index;
 	struct mutex turnstile;
 	wait_queue_head_t left;
-	spinlock_t lock;
+	raw_spinlock_t lock;
 	unsigned int active;
 	unsigned int readers;
 	bool needs_reset;

@@ -41,7 +41,7 @@ void onfi_target_init(struct onfi_package *package, unsigned int index)
 	target->index = index;
 	mutex_init(&target->turnstile);
 	init_waitqueue_head(&target->left);
-	spin_lock_init(&target->lock);
+	raw_spin_lock_init(&target->lock);
 }
 
 void onfi_take_bus(struct onfi_target *target)
@@ -360,7 +360,7 @@ static bool admit(struct onfi_target *target, enum onfi_work work, bool *alone)
 {
 	bool admitted;
 
-	spin_lock(&target->lock);
+	raw_spin_lock(&target->lock);
 	*alone = !target->active;
 	if (work == ONFI_TARGET_WORK || !target->package->interleave ||
 	    target->needs_reset)
@@ -371,19 +371,19 @@ static bool admit(struct onfi_target *target, enum onfi_work work, bool *alone)
 		WRITE_ONCE(target->active, target->active + 1);
 		target->readers += work == ONFI_READ;
 	}
-	spin_unlock(&target->lock);
+	raw_spin_unlock(&target->lock);
 	return admitted;
 }
 
 static void leave(struct onfi_target *target, enum onfi_work work, bool stuck)
 {
 	onfi_release_bus(target);
-	spin_lock(&target->lock);
+	raw_spin_lock(&target->lock);
 	WRITE_ONCE(target->active, target->active - 1);
 	target->readers -= work == ONFI_READ;
 	if (stuck)
 		WRITE_ONCE(target->needs_reset, true);
-	spin_unlock(&target->lock);
+	raw_spin_unlock(&target->lock);
 	if (wq_has_sleeper(&target->left))
 		wake_up(&target->left);
 }

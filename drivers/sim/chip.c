@@ -111,7 +111,7 @@ void sim_chip_complain(struct sim_chip *chip, enum sim_rule rule,
 	chip->stats.broken[rule]++;
 	pr_warn_ratelimited("protocol error: %s, at %s with CE# %d\n",
 			    sim_rule_name(rule), sim_event_name(event),
-			    chip->selected);
+			    READ_ONCE(chip->selected));
 }
 
 /**

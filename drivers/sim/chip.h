@@ -130,7 +130,7 @@ struct sim_trace {
  * @array: the cells of all LUNs, in the order of the MTD
  * @random: settles what unreliable pages read as
  * @targets: the targets
- * @selected: the one whose CE# is low, or %ONFI_NO_TARGET
+ * @selected: the one whose CE# is low, or %ONFI_NO_TARGET; set without the lock
  * @bus_mode: the timing mode that the host keeps to
  * @busy_luns: LUNs that are busy, on all targets
  * @next_deadline: no LUN finishes before this

@@ -18,15 +18,16 @@
 /* The target that hears a cycle, if any does. */
 static struct sim_target *listener(struct sim_chip *chip, enum sim_event event)
 {
+	int selected = READ_ONCE(chip->selected);
 	struct sim_target *target;
 
-	if (!chip->powered || chip->selected >= (int)chip->config.targets)
+	if (!chip->powered || selected >= (int)chip->config.targets)
 		return NULL;
-	if (chip->selected == ONFI_NO_TARGET) {
+	if (selected == ONFI_NO_TARGET) {
 		sim_chip_complain(chip, SIM_RULE_NOT_SELECTED, event);
 		return NULL;
 	}
-	target = &chip->targets[chip->selected];
+	target = &chip->targets[selected];
 	if (chip->bus_mode > target->mode) {
 		sim_chip_complain(chip, SIM_RULE_TOO_FAST, event);
 		return NULL;
@@ -351,9 +352,7 @@ static void sim_select(void *ctx, int target)
 {
 	struct sim_chip *chip = ctx;
 
-	mutex_lock(&chip->lock);
-	chip->selected = target;
-	mutex_unlock(&chip->lock);
+	WRITE_ONCE(chip->selected, target);
 }
 
 static void sim_command(void *ctx, u8 opcode)
