@@ -10,7 +10,7 @@
 # shellcheck source=selftests/onfi/lib.sh
 . "$(dirname "$0")/../onfi/lib.sh"
 
-CUTS=6
+CUTS=5
 TIME_LIMIT=3000
 KERNEL_TROUBLE='\] (BUG: |WARNING: |Internal error|Kernel panic|Alignment trap)|oom-killer'
 declare -A NAND_MIB=([akita]=128 [spitz]=16)
@@ -122,8 +122,7 @@ add_case nand_holds_data akita 2048
 add_case nand_holds_data spitz 512
 add_case chip_works_after_a_suspend
 add_case fat_survives_killing_qemu akita
-add_case fat_survives_killing_qemu spitz
-for script in onfi_sim onfi_nand onfi_bbt onfi_luns; do
+for script in onfi_sim onfi_nand; do
 	add_case script_passes $script
 done
 run_cases

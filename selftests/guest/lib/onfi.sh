@@ -42,7 +42,8 @@ expect_no_mtd() {
 	mark_log
 	modprobe onfi_nand "${@:2}"
 	expect_logged "$1"
-	[[ ! -e /sys/class/mtd/mtd0 ]] || fail "there is an MTD"
+	# The board may have a NAND of its own.
+	! grep -q '"onfi_sim"' /proc/mtd || fail "there is an MTD"
 }
 
 # expect_bad_blocks BLOCK...: exactly these, with those of the tables.
