@@ -11,12 +11,12 @@
 
 shopt -s inherit_errexit
 
-PAGES_A_LUN=2048
+PAGES_A_LUN=1024
 TRACING=/sys/kernel/debug/tracing
 # What the CPU must do for each page that is read, beside moving it.
 CHECKS=(nand_ecc_sw_bch_calculate nand_ecc_sw_bch_correct pnftl_crc)
 # A function of a few instructions, which shows what tracing adds to a call.
-EMPTY=nand_select_target
+EMPTY=sim_protocol_lun_ready
 
 parameter() {
 	echo "$(<"/sys/module/onfi_sim/parameters/$1")"
@@ -73,7 +73,8 @@ larger() {
 declare -A written
 printf '%-6s %4s %8s %8s %7s\n' '' LUNs KiB/s limit share
 for luns in 1 4; do
-	reference_chip $luns 1024 0
+	modprobe onfi_sim luns=$luns
+	load_driver
 	attach_real_time
 	bus_ns=$(((PAGE + $(parameter spare_size)) * $(parameter t_cycle)))
 
