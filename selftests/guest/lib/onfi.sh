@@ -8,6 +8,7 @@
 . "$(dirname "${BASH_SOURCE[0]}")/chip.sh"
 
 # Times beside which an emulated CPU is quick, so that LUNs surely overlap.
+# shellcheck disable=SC2034
 SLOW_CHIP=(t_r=4000 t_prog=8000 t_bers=12000)
 
 # flash STEP...: see onfi_io.c.
