@@ -122,18 +122,21 @@ int pnftl_disk_read(struct pnftl_disk *disk, u64 sector, void *buf)
 {
 	struct pnftl_request *rq;
 	struct address at;
+	bool kept;
 
 	if (sector >= pnftl_disk_sectors(disk))
 		return -EINVAL;
 
 	at = locate(disk, sector);
 	push_filling(disk);
-	rq = pnftl_queue_find_write(at.q, at.lpn, BIT(at.index));
+	/* The rest of a page that was just read needs no word with its lane. */
+	kept = at.page == disk->last_read && pnftl_queue_has_read(at.q, at.lpn);
+	rq = kept ? NULL : pnftl_queue_find_write(at.q, at.lpn, BIT(at.index));
 	if (!rq) {
 		if (at.page == disk->last_read + 1)
 			read_ahead(disk, &at);
 		disk->last_read = at.page;
-		rq = pnftl_queue_read(at.q, at.lpn);
+		rq = kept ? &at.q->read : pnftl_queue_read(at.q, at.lpn);
 
 		/* Keep the page only for the rest of its sectors, and never a failure. */
 		if (rq->error || !rq->sectors || at.index == page_sectors(disk) - 1)

@@ -17,7 +17,7 @@ struct pnftl_queue *pnftl_queue_new(unsigned int nr, const struct pnftl_host *ho
 
 	q->nr = nr;
 	q->host = host;
-	spin_lock_init(&q->lock);
+	raw_spin_lock_init(&q->lock);
 	q->read.type = PNFTL_READ;
 	q->read.data = kmalloc(page_size, GFP_KERNEL);
 	whole = q->read.data;
@@ -43,18 +43,18 @@ void pnftl_queue_free(struct pnftl_queue *q)
 /* Publish whether the lane takes writes. This is a call on the lane. */
 void pnftl_queue_refresh(struct pnftl_queue *q)
 {
-	spin_lock(&q->lock);
+	raw_spin_lock(&q->lock);
 	q->read_only = pnftl_lane_read_only(q->lane);
-	spin_unlock(&q->lock);
+	raw_spin_unlock(&q->lock);
 }
 
 bool pnftl_queue_read_only(struct pnftl_queue *q)
 {
 	bool read_only;
 
-	spin_lock(&q->lock);
+	raw_spin_lock(&q->lock);
 	read_only = q->read_only;
-	spin_unlock(&q->lock);
+	raw_spin_unlock(&q->lock);
 	return read_only;
 }
 
@@ -63,11 +63,11 @@ static u32 backlog(struct pnftl_queue *q, bool *reading)
 {
 	u32 waiting;
 
-	spin_lock(&q->lock);
+	raw_spin_lock(&q->lock);
 	waiting = q->queued - q->served;
 	if (reading)
 		*reading = q->reading;
-	spin_unlock(&q->lock);
+	raw_spin_unlock(&q->lock);
 	return waiting;
 }
 
@@ -75,9 +75,9 @@ bool pnftl_queue_pending(struct pnftl_queue *q)
 {
 	bool pending;
 
-	spin_lock(&q->lock);
+	raw_spin_lock(&q->lock);
 	pending = q->queued != q->served || q->reading || q->decided;
-	spin_unlock(&q->lock);
+	raw_spin_unlock(&q->lock);
 	return pending;
 }
 
@@ -86,10 +86,10 @@ bool pnftl_queue_hear(struct pnftl_queue *q)
 {
 	bool decided;
 
-	spin_lock(&q->lock);
+	raw_spin_lock(&q->lock);
 	decided = q->decided;
 	q->decided = false;
-	spin_unlock(&q->lock);
+	raw_spin_unlock(&q->lock);
 	if (decided)
 		pnftl_lane_decide(q->lane, true);
 	return decided;
@@ -116,7 +116,7 @@ bool pnftl_queue_step(struct pnftl_queue *q)
 	if (q->host->served)
 		q->host->served(q->host->ctx, q->nr, rq);
 
-	spin_lock(&q->lock);
+	raw_spin_lock(&q->lock);
 	q->read_only = pnftl_lane_read_only(q->lane);
 	if (rq == &q->read) {
 		q->reading = false;
@@ -124,7 +124,7 @@ bool pnftl_queue_step(struct pnftl_queue *q)
 		q->error = q->error ?: rq->error;
 		q->served++;
 	}
-	spin_unlock(&q->lock);
+	raw_spin_unlock(&q->lock);
 	return true;
 }
 
@@ -181,18 +181,18 @@ struct pnftl_request *pnftl_queue_reserve(struct pnftl_queue *q, enum pnftl_requ
 /* Hand the reserved request to the worker. */
 void pnftl_queue_push(struct pnftl_queue *q)
 {
-	spin_lock(&q->lock);
+	raw_spin_lock(&q->lock);
 	q->queued++;
-	spin_unlock(&q->lock);
+	raw_spin_unlock(&q->lock);
 	q->host->kick(q->host->ctx, q->nr);
 }
 
 /* Every lane has voted for this one's group. */
 void pnftl_queue_decide(struct pnftl_queue *q)
 {
-	spin_lock(&q->lock);
+	raw_spin_lock(&q->lock);
 	q->decided = true;
-	spin_unlock(&q->lock);
+	raw_spin_unlock(&q->lock);
 	q->host->kick(q->host->ctx, q->nr);
 }
 
@@ -207,10 +207,10 @@ int pnftl_queue_take_error(struct pnftl_queue *q)
 {
 	int err;
 
-	spin_lock(&q->lock);
+	raw_spin_lock(&q->lock);
 	err = q->error;
 	q->error = 0;
-	spin_unlock(&q->lock);
+	raw_spin_unlock(&q->lock);
 	return err;
 }
 
@@ -228,32 +228,27 @@ struct pnftl_request *pnftl_queue_find_write(struct pnftl_queue *q, u32 lpn, u32
 	return NULL;
 }
 
-static bool has_read(const struct pnftl_queue *q, u32 lpn)
-{
-	return q->read_current && q->read.lpn == lpn;
-}
-
 static void start_read(struct pnftl_queue *q, u32 lpn)
 {
 	q->read.lpn = lpn;
 	q->read_current = true;
-	spin_lock(&q->lock);
+	raw_spin_lock(&q->lock);
 	q->reading = true;
-	spin_unlock(&q->lock);
+	raw_spin_unlock(&q->lock);
 	q->host->kick(q->host->ctx, q->nr);
 }
 
 /* Start to read a page, if that takes no waiting. No write may be reserved. */
 void pnftl_queue_read_ahead(struct pnftl_queue *q, u32 lpn)
 {
-	if (!has_read(q, lpn) && read_done(q) && !pnftl_queue_find_write(q, lpn, ~0U))
+	if (!pnftl_queue_has_read(q, lpn) && read_done(q) && !pnftl_queue_find_write(q, lpn, ~0U))
 		start_read(q, lpn);
 }
 
 /* Read a page, with all queued writes to it applied. No write may be reserved. */
 struct pnftl_request *pnftl_queue_read(struct pnftl_queue *q, u32 lpn)
 {
-	if (!has_read(q, lpn)) {
+	if (!pnftl_queue_has_read(q, lpn)) {
 		if (pnftl_queue_find_write(q, lpn, ~0U))
 			pnftl_queue_drain(q);
 		await(q, read_done);

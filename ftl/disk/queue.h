@@ -34,7 +34,7 @@ struct pnftl_queue {
 	struct pnftl_lane *lane;
 	unsigned int nr;
 	const struct pnftl_host *host;
-	spinlock_t lock;	/* see above */
+	raw_spinlock_t lock;	/* see above */
 	u32 queued;
 	u32 served;
 	bool reading;
@@ -51,6 +51,12 @@ struct pnftl_queue {
 static inline struct pnftl_request *pnftl_queue_tail(struct pnftl_queue *q)
 {
 	return &q->ring[q->queued % PNFTL_QUEUE_DEPTH];
+}
+
+/* The read that was started last is of this page, and no write has come since. */
+static inline bool pnftl_queue_has_read(const struct pnftl_queue *q, u32 lpn)
+{
+	return q->read_current && q->read.lpn == lpn;
 }
 
 struct pnftl_queue *pnftl_queue_new(unsigned int nr, const struct pnftl_host *host,

@@ -20,4 +20,9 @@ static inline void spin_unlock(bool *lock)
 	*lock = false;
 }
 
+#define raw_spinlock_t		spinlock_t
+#define raw_spin_lock_init	spin_lock_init
+#define raw_spin_lock		spin_lock
+#define raw_spin_unlock		spin_unlock
+
 #endif
