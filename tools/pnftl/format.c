@@ -23,51 +23,12 @@ static const struct cli_option own_options[] = {
 	{ }
 };
 
-/* The core passes over a block whose first page is erased, whatever its others hold. */
-static int erase_the_rest(struct target *target, struct pnftl_lane *lane)
-{
-	struct pnftl_media *media = pnftl_lane_media(lane);
-	int err = 0;
-
-	for (u32 nr = 0; nr < media->layout.blocks && !err; nr++) {
-		struct pnftl_block *block = &media->pool.blocks[nr];
-
-		if ((block->state == PNFTL_BLOCK_FREE || block->state == PNFTL_BLOCK_SPARE) &&
-		    !target->erased[pnftl_flash_block(&media->flash, nr)])
-			err = pnftl_lane_cope(lane, pnftl_pool_erase(&media->pool, block,
-								     block->state));
-	}
-	return err;
-}
-
-static void write_disk(struct target *target, const struct pnftl_options *options,
-		       struct pnftl_health *health, u64 *sectors)
-{
-	struct pnftl_disk *disk;
-	int err = 0;
-
-	target->erased = cli_alloc(target->chip.blocks, sizeof(*target->erased));
-	disk = offline_attach(&target->chip, options);
-	if (IS_ERR(disk))
-		cause_die(target->chip.name, PTR_ERR(disk));
-
-	cause_forget();
-	for (unsigned int lane = 0; lane < pnftl_disk_lanes(disk) && !err; lane++)
-		if (options->format == PNFTL_FORMAT_ALWAYS)
-			err = erase_the_rest(target, pnftl_disk_lane(disk, lane));
-	cli_progress("erasing", 1, 1);
-	if (err)
-		cause_die(target->chip.name, err);
-
-	*sectors = pnftl_disk_sectors(disk);
-	offline_seal(disk, health);
-}
-
 static int format(char **operands)
 {
 	struct pnftl_options options = settings_format();
 	struct pnftl_blueprint *blueprint;
 	struct pnftl_health health;
+	struct pnftl_disk *disk;
 	struct target target;
 	const char *contents;
 	u64 sectors;
@@ -86,7 +47,13 @@ static int format(char **operands)
 		target_check_idle(&target);
 	}
 	options.format = contents ? PNFTL_FORMAT_ALWAYS : PNFTL_FORMAT_BLANK;
-	write_disk(&target, &options, &health, &sectors);
+	target.shows_erases = contents;
+	disk = offline_attach(&target.chip, &options);
+	if (IS_ERR(disk))
+		cause_die(target.chip.name, PTR_ERR(disk));
+	sectors = pnftl_disk_sectors(disk);
+	offline_seal(disk, &health);
+	cli_progress("erasing", 1, 1);
 
 	out_begin();
 	target_show(&target);

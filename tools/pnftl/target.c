@@ -80,10 +80,8 @@ static int target_erase(struct pnftl_chip *chip, u32 block)
 	struct target *target = to_target(chip);
 	struct pnftl_chip *mtd = &target->mtd.chip;
 
-	if (target->erased && !target->erased[block]) {
-		target->erased[block] = true;
+	if (target->shows_erases)
 		cli_progress("erasing", target->erases++, chip->blocks);
-	}
 	return mtd->ops ? mtd->ops->erase(mtd, block) : -EROFS;
 }
 
@@ -372,5 +370,4 @@ void target_close(struct target *target)
 	free((u16 *)target->chip.lower);
 	free(target->marks);
 	free(target->places);
-	free(target->erased);
 }

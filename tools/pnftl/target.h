@@ -35,8 +35,8 @@ enum target_kind {
  * @pairing: the name of that in @chip
  * @xfer_us: a page's time on the bus
  * @assumed: some time was neither given nor reported
- * @erased: NULL; or a flag for each block, and erases then show progress
- * @erases: how many of those flags are set
+ * @shows_erases: as progress, for a command that erases every block
+ * @erases: how many there have been
  */
 struct target {
 	struct pnftl_chip chip;
@@ -50,7 +50,7 @@ struct target {
 	const char *pairing;
 	u32 xfer_us;
 	bool assumed;
-	bool *erased;
+	bool shows_erases;
 	u32 erases;
 };
 
