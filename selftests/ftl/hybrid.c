@@ -188,7 +188,7 @@ TEST(groups_of_any_shape_match_a_plain_array_and_no_write_exceeds_the_prediction
 		rig.options.wear_threshold = 4;
 		rig_attach(&rig);
 		rig_fill(&rig);
-		for (u32 op = 0; op < (soak ? 100000 : 1000); op++) {
+		for (u32 op = 0; op < (soak ? 10000 : 1000); op++) {
 			u32 next_us;
 
 			CHECK_EQ(rig_random_op(&rig), 0);

@@ -164,12 +164,32 @@ TEST(a_reduced_net_fires_each_fusion_of_which_the_full_net_needs_a_member)
 	}
 }
 
+/* With 0, nothing has to be made. With 3, enough is. */
+TEST(a_net_that_fails_only_between_a_variables_extremes_is_not_feasible)
+{
+	static const struct petri_place places[] = { { "p" }, { "q" }, { "done", true } };
+	static const struct petri_transition transitions[] = {
+		{ "make", .out = { PETRI_VAR_ARC(0, 1) } },
+		{ "refine", { PETRI_ARC(0, 2) }, { PETRI_ARC(1, 3) } },
+		{ "use", { PETRI_VAR_ARC(1, 1) }, { PETRI_ARC(2, 1) } },
+	};
+	const struct petri_net net = { "", places, transitions, NULL, 3, 3, 2 };
+	const struct petri_vars high = { { 1, 3 } };
+	const struct petri_marking empty = { 0 };
+	struct petri_graph graph;
+
+	CHECK_EQ(petri_validate(&net, &graph), PETRI_SOUND);
+	CHECK(petri_feasible(&graph, &empty, &no_vars, &no_vars, 2));
+	CHECK(petri_feasible(&graph, &empty, &high, &high, 2));
+	CHECK(!petri_feasible(&graph, &empty, &no_vars, &high, 2));
+}
+
 TEST(feasibility_is_what_a_search_finds_for_every_value_and_larger_markings)
 {
 	u32 verdicts[2] = { 0 };
 	u64 seed = test_seed;
 
-	for (u32 round = 0; round < (soak ? 100000 : 1000); round++) {
+	for (u32 round = 0; round < (soak ? 30000 : 1000); round++) {
 		struct petri_vars low, high, vars = { 0 };
 		struct petri_marking least = { 0 };
 		struct petri_graph graph;

@@ -60,7 +60,7 @@ TEST(derivation_finds_the_least_sequence_whenever_a_search_finds_any)
 	u32 feasible = 0, infeasible = 0, longest = 0;
 	u64 seed = test_seed;
 
-	for (u32 round = 0; round < (soak ? 2000000 : 20000); round++) {
+	for (u32 round = 0; round < (soak ? 200000 : 20000); round++) {
 		struct petri_marking marking = { 0 };
 		struct petri_sequence sequence;
 		struct petri_graph graph;

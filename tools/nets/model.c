@@ -266,26 +266,39 @@ bool petri_fuse(struct petri_draft *draft, unsigned long transitions, const char
  *
  * No search is needed. A sequence that can fire from one marking can fire from any
  * larger one, and derivation finds a sequence if there is one; so only @least has
- * to be tried. Weights are linear in the variables, so only their extremes do.
+ * to be tried. Likewise, a variable is worst at its least if it only weighs outputs,
+ * and at its greatest if only inputs. One that weighs both is tried at every value.
  *
  * Return: the verdict.
  */
 bool petri_feasible(const struct petri_graph *graph, const struct petri_marking *least,
 		    const struct petri_vars *low, const struct petri_vars *high, unsigned int goal)
 {
-	unsigned long varying = 0, corner = 0;
+	const struct petri_net *net = graph->net;
+	unsigned long takes = 0, gives = 0, both;
 	struct petri_sequence sequence;
+	const struct petri_arc *arc;
 	struct petri_vars vars;
+	unsigned int v;
 
-	for (unsigned int v = 1; v < graph->net->nr_vars; v++)
-		varying |= low->value[v] != high->value[v] ? BIT(v) : 0;
+	for (unsigned int t = 0; t < net->nr_transitions; t++) {
+		petri_for_each_arc(arc, net->transitions[t].in)
+			takes |= BIT(arc->weight.var);
+		petri_for_each_arc(arc, net->transitions[t].out)
+			gives |= BIT(arc->weight.var);
+	}
+	both = takes & gives & ~BIT(0);
+	for (v = 0; v < PETRI_MAX_VARS; v++)
+		vars.value[v] = (gives & BIT(v) ? low : high)->value[v];
 
 	do {
-		for (unsigned int v = 0; v < PETRI_MAX_VARS; v++)
-			vars.value[v] = (corner & BIT(v) ? high : low)->value[v];
 		if (!petri_derive(graph, least, &vars, goal, &sequence))
 			return false;
-		corner = (corner - varying) & varying;
-	} while (corner);
+		for_each_set_bit(v, &both, PETRI_MAX_VARS) {
+			if (vars.value[v]++ < high->value[v])
+				break;
+			vars.value[v] = low->value[v];
+		}
+	} while (v < PETRI_MAX_VARS);
 	return true;
 }
