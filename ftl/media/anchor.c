@@ -22,7 +22,7 @@ int pnftl_anchor_init(struct pnftl_anchor *anchor, struct pnftl_pool *pool,
 	anchor->pool = pool;
 	anchor->log = root->log;
 	anchor->unclean_stops = root->unclean_stops;
-	anchor->generation = root->newest_generation;
+	anchor->newest_generation = root->newest_generation;
 	anchor->settled_generation = root->settled_generation;
 	anchor->settled_block = root->settled_block;
 	anchor->slot = pool->flash->safe_pages;
@@ -105,7 +105,7 @@ int pnftl_anchor_erase(struct pnftl_anchor *anchor)
 
 	anchor->next = block;
 	anchor->next_slot = 0;
-	anchor->generation++;
+	anchor->generation = ++anchor->newest_generation;
 	anchor->parent_generation = anchor->settled_generation;
 	anchor->parent_block = anchor->settled_block;
 	return 0;
@@ -162,6 +162,7 @@ int pnftl_anchor_announce(struct pnftl_anchor *anchor, const struct pnftl_log_ro
 {
 	int err = write_pair(anchor, anchor->block, anchor->slot, log);
 
+	anchor->newest_generation |= PNFTL_ERA;
 	if (err) {
 		anchor->slot = anchor->pool->flash->safe_pages;
 		anchor->unsound = true;
@@ -169,6 +170,7 @@ int pnftl_anchor_announce(struct pnftl_anchor *anchor, const struct pnftl_log_ro
 	}
 	anchor->slot += 2;
 	anchor->log = *log;
+	anchor->settled_generation |= PNFTL_ERA;
 	return 0;
 }
 

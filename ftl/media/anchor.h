@@ -17,10 +17,11 @@
  * @buf: a page
  * @log: the root that is in force
  * @unclean_stops: as on flash
- * @generation: the highest used
+ * @generation: of the block being written
+ * @newest_generation: a new block's must be higher
  * @parent_generation: as on flash, for the block being written
  * @parent_block: likewise
- * @settled_generation: of the newest block that is known to be settled
+ * @settled_generation: the rank of the newest block that is known to be settled
  * @settled_block: that block
  * @block: has the root that is in force; or NULL
  * @parent: kept from being erased, after attach; or NULL
@@ -37,6 +38,7 @@ struct pnftl_anchor {
 	struct pnftl_log_root log;
 	u32 unclean_stops;
 	u64 generation;
+	u64 newest_generation;
 	u64 parent_generation;
 	u32 parent_block;
 	u64 settled_generation;

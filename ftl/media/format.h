@@ -28,6 +28,9 @@
 #define PNFTL_LONG_GAP		255
 #define PNFTL_GAPS_UNKNOWN	0xffffffffU
 
+/* The generations of anchor blocks that differ only in these bits are an era. */
+#define PNFTL_ERA		0xffffULL
+
 #define PNFTL_NO_BLOCK		0xffffffffU
 #define PNFTL_LOG_OPEN		0xffffffffffffffffULL
 
@@ -103,7 +106,7 @@ struct pnftl_super {
  * @header: with %PNFTL_ANCHOR_MAGIC
  * @super: never changes
  * @generation: the same throughout a block, and higher in later blocks
- * @parent_generation: the newest generation that was settled when this began
+ * @parent_generation: the rank of the newest block that was settled when this began
  * @parent_block: where that one is, or %PNFTL_NO_BLOCK
  * @unclean_stops: attaches so far that found no detach
  * @log_head: the block with the records just before @log_base, or

@@ -11,6 +11,9 @@
  * - Attach erases neither the block that it chooses nor that one's parent. An heir
  *   with three pages may have looked settled before, and have lost its parent for
  *   it. So it comes before its parent, and before any later heir, which may fade.
+ * - A block whose erase was cut may come back whole, with a generation that a later
+ *   attach did not see. So a block that has had a root of its own ranks last in its
+ *   era, from its sixth page on. From its fifth on, its heirs start the next era.
  */
 
 #include <linux/errno.h>
@@ -24,6 +27,7 @@
 
 #define SOUND_FROM	2
 #define SETTLED_FROM	3
+#define OWN_ROOT	PNFTL_ANCHOR_START
 
 struct candidate {
 	struct list_head list;
@@ -138,6 +142,8 @@ static int examine(struct scan *scan, struct candidate *c)
 
 static u64 settled_generation(const struct candidate *c)
 {
+	if (c->slot > OWN_ROOT)
+		return c->generation | PNFTL_ERA;
 	return c->slot >= SETTLED_FROM ? c->generation : le64_to_cpu(c->page.parent_generation);
 }
 
@@ -155,7 +161,7 @@ static bool outranks(const struct candidate *c, const struct candidate *best)
 		return settled_generation(c) > settled_generation(best);
 	if (standing(c) != standing(best))
 		return standing(c) > standing(best);
-	return c->slot >= best->slot;
+	return c->slot < SETTLED_FROM || (c->generation == best->generation && c->slot > best->slot);
 }
 
 static int newest_first(void *unused, const struct list_head *a, const struct list_head *b)
@@ -254,6 +260,9 @@ static int accept(struct scan *scan, const struct candidate *c)
 	    !block_ok(&root->layout, root->log.next) ||
 	    (root->newest_generation | root->log.base) >> 62)
 		return beyond_repair(scan, c);
+
+	if (c->slot >= OWN_ROOT)
+		root->newest_generation = max(root->newest_generation, c->generation | PNFTL_ERA);
 	return 0;
 }
 
@@ -265,7 +274,7 @@ static int choose(struct scan *scan)
 	list_for_each_entry(c, &scan->candidates, list) {
 		int err;
 
-		if (best && c->generation < settled_generation(best))
+		if (best && (c->generation | PNFTL_ERA) < settled_generation(best))
 			break;
 		err = examine(scan, c);
 		if (err)

@@ -23,8 +23,8 @@ struct pnftl_log_root {
  * @block: the anchor's block; %PNFTL_NO_BLOCK if the lane has none
  * @parent_block: an older one that must last until the next is settled
  * @settled_block: the newest that is settled, as far as the anchor knows
- * @settled_generation: its generation
- * @newest_generation: the highest seen, in whatever state
+ * @settled_generation: its rank
+ * @newest_generation: a new block's must be higher
  * @unclean_stops: from the anchor
  * @foreign_version: the version in a page that has our magic and a wrong CRC
  */

@@ -17,8 +17,9 @@ demo_ends_with_the_table() {
 		fail "$(<"$WORK/output")"
 	grep -E '^all [0-9]+ files compare equal' "$WORK/output"
 	grep -E '^ *write +chip +[1-9]' "$WORK/output"
+	grep -q 'Wear map' "$copy/build/demo/report.html"
 }
 
-add_case demo_ends_with_the_table onfi_sim
+# quick_start.sh runs it on onfi_sim.
 add_case demo_ends_with_the_table nandsim
 run_cases

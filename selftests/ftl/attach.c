@@ -248,6 +248,37 @@ SCHEME_TEST(a_pnftl_image_on_the_disk_is_only_data)
 	rig_exit(&rig);
 }
 
+/* As if an attach had written it, and a cut erase had hidden it from the next. */
+TEST(an_anchor_that_comes_back_does_not_outrank_a_later_one)
+{
+	const struct geometry geometry = { .blocks = 64, .pages = 16, .page_size = 512 };
+	union {
+		struct pnftl_anchor_page page;
+		u8 bytes[512];
+	} hidden;
+	struct pnftl_media *media;
+	struct rig rig;
+	u32 spare;
+
+	rig_start(&rig, &geometry, test_seed);
+	rig_reload(&rig);
+	media = pnftl_lane_media(pnftl_disk_lane(rig.disk, 0));
+	memcpy(&hidden, chip_peek(&rig.chip, media->anchor.settled_block * geometry.pages),
+	       sizeof(hidden));
+	hidden.page.generation = cpu_to_le64(le64_to_cpu(hidden.page.generation) + 2);
+	rig_mend_crc(&hidden, sizeof(hidden));
+
+	rig_churn(&rig, 10);
+	spare = pnftl_block_nr(&media->pool, pnftl_pool_first(&media->pool, PNFTL_BLOCK_SPARE));
+	rig_pull_plug(&rig);
+	CHECK_EQ(rig.chip.pnftl.ops->erase(&rig.chip.pnftl, spare), 0);
+	for (u32 page = 0; page < PNFTL_ANCHOR_START; page++)
+		CHECK_EQ(rig.chip.pnftl.ops->program(&rig.chip.pnftl, spare, page, &hidden), 0);
+	rig_attach(&rig);
+	rig_verify(&rig);
+	rig_exit(&rig);
+}
+
 SCHEME_TEST(a_new_format_keeps_erase_counts_and_bad_blocks_but_no_data)
 {
 	struct pnftl_health before, after;

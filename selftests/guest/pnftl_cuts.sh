@@ -5,8 +5,8 @@
 # fails. After each cut, every file whose fsync had returned must be whole, and
 # the disk must take more.
 #
-# test: 6.1 6.12
-# soak: 6.12 6.12-rt debug
+# test: 6.12
+# soak: 6.1 6.12 6.12-rt debug
 # vm: --timeout 3600
 # packages: dosfstools e2fsprogs
 

@@ -4,8 +4,8 @@
 # Worn flash, through the real driver and ECC: failed programs and erases, bit
 # errors, and MLC.
 #
-# test: 6.1 6.12
-# soak: debug
+# test: 6.12
+# soak: 6.1 debug
 # vm: --timeout 1800
 
 # shellcheck source=selftests/guest/lib/disk.sh

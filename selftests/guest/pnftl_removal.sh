@@ -14,6 +14,8 @@
 
 ROUNDS=2
 [[ ${SUITE-} != soak ]] || ROUNDS=12
+# KASAN and lockdep make a round many times slower.
+[[ ${KERNEL-} != debug ]] || ROUNDS=2
 
 # The load stays above this, so that what lies below can be checked.
 KEPT=262144
