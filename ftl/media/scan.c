@@ -61,6 +61,13 @@ static int read_anchor(struct scan *scan, u32 block, u32 slot)
 	return pnftl_meta_read(&scan->flash, block, slot, scan->buf, PNFTL_ANCHOR_MAGIC);
 }
 
+static int image_overran(struct scan *scan, const struct pnftl_super *super)
+{
+	pnftl_err(scan->flash.chip, "lane %u has more bad blocks than its factory image allows for, which is %u; reject the chip, or make the image with a larger reserve",
+		  le16_to_cpu(super->lane), le32_to_cpu(super->reserve));
+	return -ENOSPC;
+}
+
 /* Returns 1 with an anchor of this lane in the buffer, 0, or an error. */
 static int probe(struct scan *scan, u32 block)
 {
@@ -85,9 +92,11 @@ static int probe(struct scan *scan, u32 block)
 	if (le32_to_cpu(page->header.version) != PNFTL_VERSION)
 		return pnftl_layout_decode(&scan->root->layout, &scan->flash, page);
 
-	if (le32_to_cpu(page->super.first_block) != scan->flash.first_block ||
-	    block >= le32_to_cpu(page->super.area_blocks))
+	if (le32_to_cpu(page->super.first_block) != scan->flash.first_block)
 		return 0;
+	if (block >= le32_to_cpu(page->super.area_blocks))
+		return le32_to_cpu(page->gap_bytes) == PNFTL_GAPS_UNKNOWN ?
+		       image_overran(scan, &page->super) : 0;
 	/* Under another pairing, its other pages would be looked for in the wrong places. */
 	return pnftl_layout_check_shape(scan->flash.chip, &page->super) ?: 1;
 }
@@ -176,7 +185,7 @@ static bool block_ok(const struct pnftl_layout *layout, u32 block)
 }
 
 /* Find what an image's programmer skipped. No block is marked bad before an anchor says. */
-static int find_gaps(struct scan *scan)
+static int find_gaps(struct scan *scan, const struct pnftl_super *super)
 {
 	const struct pnftl_layout *layout = &scan->root->layout;
 
@@ -186,11 +195,8 @@ static int find_gaps(struct scan *scan)
 		if (mark < 0)
 			return mark;
 		if (place == layout->blocks ||
-		    (mark != PNFTL_MARK_GOOD && !pnftl_gaps_add(&scan->root->gaps, place))) {
-			pnftl_err(scan->flash.chip, "lane %u has more bad blocks than its factory image allows for, which is %u; reject the chip, or make the image with a larger reserve",
-				  layout->lane, layout->reserve);
-			return -ENOSPC;
-		}
+		    (mark != PNFTL_MARK_GOOD && !pnftl_gaps_add(&scan->root->gaps, place)))
+			return image_overran(scan, super);
 		good += mark == PNFTL_MARK_GOOD;
 		cond_resched();
 	}
@@ -217,7 +223,7 @@ static int order_blocks(struct scan *scan, const struct candidate *c)
 	    (c->page.gap_bytes && !c->page.image_blocks))
 		return beyond_repair(scan, c);
 	if (root->image)
-		err = find_gaps(scan);
+		err = find_gaps(scan, &c->page.super);
 	else if (!pnftl_gaps_load(&root->gaps, c->page.gaps, le32_to_cpu(c->page.gap_bytes)))
 		return beyond_repair(scan, c);
 

@@ -196,11 +196,14 @@ SCHEME_TEST(an_image_that_did_not_fit_is_refused)
 	struct rig rig;
 
 	make_images(&f, &geometries[0], 100);
-	new_chip(&f, &rig, f.images->max_bad + f.images->blocks - f.images->lane_blocks - 1,
-		 f.images->lane_blocks, test_seed);
-	program(&f, &rig);
-	rig_check_refused(&rig, -ENOSPC, "more bad blocks than its factory image allows");
-	rig_exit(&rig);
+	/* With all of them at the start, even the anchor is pushed out of its area. */
+	for (u32 within = 10; within < f.images->lane_blocks; within += 6) {
+		new_chip(&f, &rig, f.images->max_bad + f.images->blocks - f.images->lane_blocks - 1,
+			 within, test_seed + within);
+		program(&f, &rig);
+		rig_check_refused(&rig, -ENOSPC, "more bad blocks than its factory image allows");
+		rig_exit(&rig);
+	}
 	rig_exit(&f.scratch);
 }
 
