@@ -8,7 +8,7 @@
  * beside one that has a log, a missing lane is damage.
  */
 
-#include <linux/bitmap.h>
+#include <linux/bitops.h>
 #include <linux/err.h>
 #include <linux/kernel.h>
 #include <linux/slab.h>
@@ -146,32 +146,40 @@ static int design(struct attach *a)
 	return 0;
 }
 
-/* Erase the chip, and keep the erase counts of as many lanes as can be loaded. */
+/*
+ * Erase the chip, and keep the erase counts of as many lanes as can be loaded. Half
+ * erased, the old disk could open with stale contents. So its first lane is given
+ * an anchor that no attach accepts, and that goes last.
+ */
 static int destroy(struct attach *a)
 {
 	struct pnftl_disk *disk = a->disk;
 	struct pnftl_chip *chip = disk->chip;
-	unsigned long *last = bitmap_zalloc(chip->blocks, GFP_KERNEL);
 	u32 *erases = kvcalloc(chip->blocks, sizeof(*erases), GFP_KERNEL);
-	int err = last && erases ? pnftl_scan(chip, 0, chip->blocks, &a->root) : -ENOMEM;
+	int err = erases ? pnftl_scan(chip, 0, chip->blocks, &a->root) : -ENOMEM;
+	u32 last = PNFTL_NO_BLOCK;
 
-	if (!err && a->root.block != PNFTL_NO_BLOCK)
+	if (!err && a->root.block != PNFTL_NO_BLOCK) {
+		last = pnftl_gaps_place(&a->root.gaps, a->root.block);
 		err = load_lanes(a);
+	}
+	if (disk->lanes && err != -ENOMEM) {
+		struct pnftl_media *media = media_of(disk, 0);
+
+		if (!pnftl_anchor_revoke(&media->anchor))
+			last = pnftl_flash_block(&media->flash, media->anchor.settled_block);
+	}
 	for (unsigned int lane = 0; lane < disk->lanes; lane++) {
 		const struct pnftl_media *media = media_of(disk, lane);
-		const struct pnftl_flash *flash = &media->flash;
 
-		__set_bit(pnftl_flash_block(flash, pnftl_block_nr(&media->pool, media->anchor.block)),
-			  last);
 		for (u32 nr = 0; nr < media->layout.blocks; nr++)
-			erases[pnftl_flash_block(flash, nr)] = media->pool.blocks[nr].erases;
+			erases[pnftl_flash_block(&media->flash, nr)] = media->pool.blocks[nr].erases;
 	}
 	free_lanes(disk);
 
 	a->erases = erases;
 	if (err != -ENOMEM)
 		err = pnftl_wipe_all(chip, last, erases);
-	bitmap_free(last);
 	pnftl_root_init(&a->root);
 	return err;
 }

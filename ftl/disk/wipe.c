@@ -5,7 +5,6 @@
  * After that, the next attach finishes the format instead of starting one.
  */
 
-#include <linux/bitops.h>
 #include <linux/errno.h>
 #include <linux/kernel.h>
 #include <linux/sched.h>
@@ -98,53 +97,36 @@ int pnftl_wipe_blank(struct pnftl_chip *chip, const struct pnftl_layout *first)
 	return wipe_exit(&w, err);
 }
 
-enum pass {
-	OLD_ANCHORS,
-	ANCHORS,
-	THE_REST,
-	PASSES
-};
-
-static int wipe_block(struct wipe *w, u32 block, enum pass pass, u32 *erases)
+static int wipe_block(struct pnftl_chip *chip, u32 block, u32 *erases)
 {
-	int err, mark = pnftl_flash_mark(&w->flash, block);
+	int err, mark = chip->ops->mark(chip, block);
 
 	cond_resched();
 	if (mark != PNFTL_MARK_GOOD)
 		return min(mark, 0);
-	if (pass == OLD_ANCHORS) {
-		int found = look(w, block);
-
-		if (found < 0 || found == PNFTL_META_ERASED || found == PNFTL_META_OTHER)
-			return min(found, 0);
-	}
 
 	erases[block]++;
-	err = pnftl_flash_erase(&w->flash, block);
+	err = chip->ops->erase(chip, block);
 	/* What it holds must never be found again. */
-	return err == -EIO ? pnftl_flash_mark_bad(&w->flash, block) : err;
+	return err == -EIO ? chip->ops->mark_bad(chip, block) : err;
 }
 
 /**
  * pnftl_wipe_all() - erase every good block
  * @chip: the chip
- * @last: a bit for each block that has the newest anchor of a lane
+ * @last: the block to leave until the end, or %PNFTL_NO_BLOCK
  * @erases: a count for each block, which is kept up
  *
- * Older anchors go first and the newest next, so that a cut never leaves a disk
- * that opens with stale contents. A block that looks blank may be half erased, and
- * show an anchor again later.
+ * Even a block that looks blank may be half erased, and show an anchor again later.
  *
- * Return: 0, -ENOMEM or the chip's error.
+ * Return: 0, or the chip's error.
  */
-int pnftl_wipe_all(struct pnftl_chip *chip, const unsigned long *last, u32 *erases)
+int pnftl_wipe_all(struct pnftl_chip *chip, u32 last, u32 *erases)
 {
-	struct wipe w;
-	int err = wipe_init(&w, chip);
+	int err = 0;
 
-	for (enum pass pass = 0; pass < PASSES; pass++)
-		for (u32 block = 0; block < chip->blocks && !err; block++)
-			if (test_bit(block, last) == (pass == ANCHORS))
-				err = wipe_block(&w, block, pass, erases);
-	return wipe_exit(&w, err);
+	for (u32 block = 0; block < chip->blocks && !err; block++)
+		if (block != last)
+			err = wipe_block(chip, block, erases);
+	return err || last == PNFTL_NO_BLOCK ? err : wipe_block(chip, last, erases);
 }

@@ -6,6 +6,6 @@
 #include "../media/layout.h"
 
 int pnftl_wipe_blank(struct pnftl_chip *chip, const struct pnftl_layout *first);
-int pnftl_wipe_all(struct pnftl_chip *chip, const unsigned long *last, u32 *erases);
+int pnftl_wipe_all(struct pnftl_chip *chip, u32 last, u32 *erases);
 
 #endif

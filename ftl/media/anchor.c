@@ -175,6 +175,31 @@ int pnftl_anchor_announce(struct pnftl_anchor *anchor, const struct pnftl_log_ro
 }
 
 /**
+ * pnftl_anchor_revoke() - make every later attach refuse the lane
+ * @anchor: of a lane that has been loaded, and is to be destroyed
+ *
+ * The new root has records, but no block for them.
+ *
+ * Return: 0, -ENOSPC if every spare has failed, or the chip's error.
+ */
+int pnftl_anchor_revoke(struct pnftl_anchor *anchor)
+{
+	int err;
+
+	anchor->log = (struct pnftl_log_root) {
+		.head = PNFTL_NO_BLOCK,
+		.next = PNFTL_NO_BLOCK,
+		.base = anchor->pool->flash->safe_pages,
+	};
+	do {
+		err = pnftl_anchor_erase(anchor);
+		while (!err && anchor->next)
+			err = pnftl_anchor_copy(anchor);
+	} while (err == -EAGAIN);
+	return err;
+}
+
+/**
  * pnftl_anchor_patrol() - check a page, and close the block if that is failing
  * @anchor: the anchor
  * @slot: a safe page of its block

@@ -66,6 +66,7 @@ int pnftl_anchor_adopt(struct pnftl_anchor *anchor, const struct pnftl_root *roo
 int pnftl_anchor_erase(struct pnftl_anchor *anchor);
 int pnftl_anchor_copy(struct pnftl_anchor *anchor);
 int pnftl_anchor_announce(struct pnftl_anchor *anchor, const struct pnftl_log_root *log);
+int pnftl_anchor_revoke(struct pnftl_anchor *anchor);
 int pnftl_anchor_patrol(struct pnftl_anchor *anchor, u32 slot);
 
 #endif

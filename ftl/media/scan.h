@@ -46,7 +46,8 @@ struct pnftl_root {
 /* A lane has no log until its format is all but done. */
 static inline bool pnftl_root_has_log(const struct pnftl_root *root)
 {
-	return root->log.head != PNFTL_NO_BLOCK || root->log.next != PNFTL_NO_BLOCK;
+	return root->log.head != PNFTL_NO_BLOCK || root->log.next != PNFTL_NO_BLOCK ||
+	       root->log.base;
 }
 
 void pnftl_root_init(struct pnftl_root *root);

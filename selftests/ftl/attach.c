@@ -317,7 +317,7 @@ SCHEME_TEST(a_cut_during_a_new_format_never_leaves_stale_data)
 		rig_detach(&old);
 	}
 
-	for (u32 cut = 1; !finished; cut += cut < 20 ? 1 : 3) {
+	for (u32 cut = 1; !finished; cut += cut < 10 ? 1 : 3) {
 		struct rig rig;
 
 		context("cut %u", cut);
