@@ -68,8 +68,14 @@ logger_keeps_the_promise_that_it_gets() {
 	expect "the files" "$(cd "$WORK/mnt" && echo *)" = '00000001.LOG 00000002.LOG 00000003.LOG'
 	expect "the next record" "$(log -v -p 0 -n 1 2>/dev/null | sed -n 1p)" -eq 20
 
-	timeout --preserve-status 1 pnftl-logger -r 6 -k 3 -p 300 "$WORK/mnt" >"$WORK/report"
-	grep -q '^[1-3] records' "$WORK/report"
+	pnftl-logger -v -r 6 -k 3 -p 300 "$WORK/mnt" >"$WORK/stopped" &
+	until [[ -s $WORK/stopped ]]; do
+		kill -0 $!
+		sleep 0.1
+	done
+	kill -TERM $!
+	wait $!
+	grep -q '^[1-9][0-9]* records' "$WORK/stopped"
 
 	expect_failure pnftl-logger -r 2 "$WORK/mnt"
 	grep -q 'more than 2 records' "$WORK/stderr"

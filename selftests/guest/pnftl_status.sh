@@ -87,14 +87,21 @@ tracepoints_see_every_request() {
 
 # threads_have_policy POLICY PRIORITY [OPTION]
 threads_have_policy() {
-	local pid
+	local pid pids stat policies=(SCHED_OTHER SCHED_FIFO)
 
-	busy_disk "${@:3}"
-	expect "the number of threads" "$(threads | wc -l)" -eq 3
-	for pid in $(threads); do
-		expect "the policy and priority" \
-			"$(chrt -p "$pid" | awk '{ print $NF }' | xargs)" = "$1 $2"
+	load_chip t_prog=20000
+	attach "${@:3}"
+	mapfile -t pids < <(threads)
+	expect "the number of threads" ${#pids[@]} -eq 3
+
+	# Idle work has a policy of its own, so look while the lanes have requests.
+	io "write 0 524288" flush &
+	until (($(<"/sys/block/$DISK/pnftl/host_pages_written"))); do :; done
+	for pid in "${pids[@]}"; do
+		read -ra stat <"/proc/$pid/stat"
+		expect "the policy and priority" "${policies[stat[40]]} ${stat[39]}" = "$1 $2"
 	done
+	wait $!
 }
 
 idle_disk_goes_quiet() {
