@@ -242,7 +242,7 @@ static int run_injection(struct sim_chip *chip, const struct injection *what,
 	return 0;
 }
 
-static int inject(struct sim_chip *chip, int count, char **words)
+static int run_command(struct sim_chip *chip, int count, char **words)
 {
 	unsigned int i;
 
@@ -267,7 +267,7 @@ static ssize_t inject_write(struct file *file, const char __user *buf,
 	words = argv_split(GFP_KERNEL, line, &count);
 	if (!words)
 		return -ENOMEM;
-	err = inject(chip_of(file), count, words);
+	err = run_command(chip_of(file), count, words);
 	argv_free(words);
 	return err ?: len;
 }

@@ -89,12 +89,14 @@ MODULE_PARM_DESC(board, "Wiring: direct (default), address, register or gpio");
 static struct sim_chip *chip;
 static struct dentry *debugfs_dir;
 
-static const struct range_check {
+struct range_check {
 	const char *name;
 	const unsigned int *value;
 	unsigned int least;
 	unsigned int most;
-} ranges[] __initconst = {
+};
+
+static const struct range_check ranges[] __initconst = {
 	{ "targets",		&config.targets,	1, ONFI_MAX_TARGETS },
 	{ "luns",		&config.luns,		1, SIM_MAX_LUNS },
 	{ "blocks",		&config.blocks,		8, 65536 },

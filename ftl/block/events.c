@@ -12,8 +12,10 @@
 static void send_event(struct pnftl_dev *dev, const char *event, const struct pnftl_health *now)
 {
 	char text[5][VARIABLE_CHARS];
-	char *env[] = { text[0], text[1], text[2], text[3], text[4], NULL };
+	char *env[ARRAY_SIZE(text) + 1] = { };
 
+	for (size_t i = 0; i < ARRAY_SIZE(text); i++)
+		env[i] = text[i];
 	snprintf(text[0], VARIABLE_CHARS, "PNFTL_EVENT=%s", event);
 	snprintf(text[1], VARIABLE_CHARS, "PNFTL_BAD_BLOCKS=%u", now->bad_blocks);
 	snprintf(text[2], VARIABLE_CHARS, "PNFTL_SPARE_BLOCKS=%u", now->spare_blocks);

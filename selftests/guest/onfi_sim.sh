@@ -101,7 +101,9 @@ keeps_a_timing_mode_that_it_has_until_a_reset() {
 }
 
 programs_reads_and_erases_with_column_changes() {
-	local read="cmd=00 $(address 0 1) cmd=30 wait=0 read=2 cmd=70 read=1 cmd=00 read=1
+	local read
+
+	read="cmd=00 $(address 0 1) cmd=30 wait=0 read=2 cmd=70 read=1 cmd=00 read=1
 		cmd=05 addr=2 addr=8 cmd=e0 read=1"
 
 	load_sim
@@ -148,7 +150,9 @@ cut_spoils_every_busy_lun() {
 }
 
 counts_programs_out_of_order() {
-	local steps="$START cmd=80 $(address 1) cmd=10 wait=0 cmd=80 $A cmd=10 wait=0"
+	local steps
+
+	steps="$START cmd=80 $(address 1) cmd=10 wait=0 cmd=80 $A cmd=10 wait=0"
 
 	load_sim reprogram="$1"
 	cycles "$steps" >/dev/null

@@ -25,8 +25,8 @@ threads() {
 }
 
 wakeups() {
-	threads | sed 's|.*|/proc/&/status|' |
-		xargs awk '/^voluntary_ctxt/ { sum += $2 } END { print sum }'
+	threads | sed 's|.*|/proc/&/status|' | xargs cat |
+		awk '/^voluntary_ctxt/ { sum += $2 } END { print sum }'
 }
 
 histogram_adds_up_to_the_table() {
