@@ -90,8 +90,10 @@ int pnftl_disk_write(struct pnftl_disk *disk, u64 sector, const void *buf)
 
 	memcpy(rq->data + at.index * PNFTL_SECTOR_SIZE, buf, PNFTL_SECTOR_SIZE);
 	rq->sectors |= BIT(at.index);
-	if (rq->sectors == pnftl_all_sectors(disk->chip))
+	if (rq->sectors == pnftl_all_sectors(disk->chip)) {
+		pnftl_lane_presum(at.q->lane, rq);
 		push_filling(disk);
+	}
 	return 0;
 }
 

@@ -74,6 +74,7 @@ struct pnftl_terms {
 u32 pnftl_scheme_id(const char *name);
 
 /* For the disk, which owns the lanes. */
+void pnftl_lane_presum(const struct pnftl_lane *lane, struct pnftl_request *rq);
 void pnftl_lane_serve(struct pnftl_lane *lane, struct pnftl_request *rq);
 bool pnftl_lane_in_doubt(const struct pnftl_lane *lane);
 void pnftl_lane_decide(struct pnftl_lane *lane, bool happened);

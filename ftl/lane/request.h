@@ -38,6 +38,8 @@ struct pnftl_plan {
  * @sectors: a bit for each sector of @data that a write brings, or that a read
  *	has delivered; a read's other sectors are lost
  * @data: a page that is fit for DMA; a write leaves it unchanged
+ * @summed: @crc is that of @data; see pnftl_lane_presum()
+ * @crc: see @summed
  * @group: the atomic group of a write, or of a discard of one page; the group
  *	that a flush votes for; or 0
  * @voters: for such a flush, a bit for each lane in the group
@@ -54,6 +56,8 @@ struct pnftl_request {
 	u32 pages;
 	u32 sectors;
 	void *data;
+	bool summed;
+	u32 crc;
 	u64 group;
 	u32 voters;
 

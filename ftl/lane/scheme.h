@@ -75,6 +75,7 @@ struct pnftl_design {
  * @id: an &enum pnftl_scheme_id
  * @size: of its state
  * @capacity: the default, in per cent, where that is modest
+ * @sums_data: it keeps the CRC of each data page
  * @net: starts with the rows of media/net.h
  * @goal: the place that each &enum pnftl_request_type is to mark
  * @table: for the log
@@ -101,6 +102,7 @@ struct pnftl_scheme {
 	u32 id;
 	size_t size;
 	u32 capacity;
+	bool sums_data;
 	const struct petri_net *net;
 	u8 goal[PNFTL_REQUEST_TYPES];
 	struct pnftl_table_ops table;

@@ -55,6 +55,18 @@ static int execute(struct pnftl_lane *lane, struct pnftl_request *rq, int own)
 }
 
 /**
+ * pnftl_lane_presum() - do a write's arithmetic while the lane is still busy
+ * @lane: is not changed, so this may run beside any call on it
+ * @rq: a write of a whole page, before it is queued
+ */
+void pnftl_lane_presum(const struct pnftl_lane *lane, struct pnftl_request *rq)
+{
+	rq->summed = lane->seq.scheme->sums_data;
+	if (rq->summed)
+		rq->crc = pnftl_crc(rq->data, pnftl_lane_media(lane)->flash.chip->page_size);
+}
+
+/**
  * pnftl_lane_serve() - plan a request, run it and account for it
  * @lane: the lane
  * @rq: within the lane's capacity; gets its results

@@ -134,11 +134,19 @@ int pnftl_page_write(void *ctx)
 	if (err)
 		return err;
 
-	for_each_set_bit(sector, &brought, chip->page_size / PNFTL_SECTOR_SIZE)
-		memcpy(p->buf + sector * PNFTL_SECTOR_SIZE, rq->data + sector * PNFTL_SECTOR_SIZE,
-		       PNFTL_SECTOR_SIZE);
-	err = pnftl_stream_append(p, &p->host, rq->group ? pnftl_group_target(p, rq->lpn) : lpn,
-				  encode(chip, p->buf, intact | brought), p->buf);
+	if (rq->group)
+		lpn = pnftl_group_target(p, rq->lpn);
+	/* Most pages are stored just as they come. */
+	if (rq->summed && !pnftl_looks_like_meta(rq->data)) {
+		err = pnftl_stream_append(p, &p->host, lpn, (u64)rq->crc << PNFTL_MAP_CRC_SHIFT,
+					  rq->data);
+	} else {
+		for_each_set_bit(sector, &brought, chip->page_size / PNFTL_SECTOR_SIZE)
+			memcpy(p->buf + sector * PNFTL_SECTOR_SIZE,
+			       rq->data + sector * PNFTL_SECTOR_SIZE, PNFTL_SECTOR_SIZE);
+		err = pnftl_stream_append(p, &p->host, lpn, encode(chip, p->buf, intact | brought),
+					  p->buf);
+	}
 	if (err)
 		return err;
 

@@ -180,6 +180,7 @@ const struct pnftl_scheme pnftl_page_scheme = {
 	.id = PNFTL_SCHEME_PAGE,
 	.size = sizeof(struct page_ftl),
 	.capacity = 80,
+	.sums_data = true,
 	.net = &pnftl_page_net,
 	.goal = {
 		[PNFTL_READ] = PAGE_P_READ,
