@@ -1,47 +1,54 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * failalloc N MODULE_FILE PARAMETERS
+ * failalloc SPEC
  *
- * Loads a module while the kernel fails this process's Nth allocation. Prints
- * "loaded" or "refused", or "unreached" if loading took fewer than N. A shell
- * could not do this: its fork and exec would use up the count.
+ * Attaches a disk again and again, while the kernel fails this process's first
+ * allocation, then its second, and so on. Prints how many were failed, and how many
+ * attaches failed with them. A shell's fork and exec would use up the count.
  */
 #include <err.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
-#include <sys/syscall.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
-static char image[16 << 20];
+#include "../../ftl/uapi/pnftl-ctrl.h"
+
+#define KNOB	"/proc/thread-self/fail-nth"
 
 int main(int argc, char **argv)
 {
-	char left[16] = "";
-	int module, knob;
-	ssize_t bytes;
-	long failed;
+	int ctrl = open("/dev/" PNFTL_CTRL_NAME, O_RDWR), knob = open(KNOB, O_RDWR);
+	int refusals = 0;
 
-	if (argc != 4)
-		errx(2, "usage: failalloc N MODULE_FILE PARAMETERS");
-	module = open(argv[2], O_RDONLY);
-	bytes = read(module, image, sizeof(image));
-	if (module < 0 || bytes <= 0)
-		err(2, "%s", argv[2]);
+	if (argc != 2)
+		errx(2, "usage: failalloc SPEC");
+	if (ctrl < 0 || knob < 0)
+		err(2, "cannot open the control device and " KNOB);
 
-	knob = open("/proc/thread-self/fail-nth", O_RDWR);
-	if (knob < 0 || write(knob, argv[1], strlen(argv[1])) < 0)
-		err(2, "/proc/thread-self/fail-nth");
-	failed = syscall(SYS_init_module, image, bytes, argv[3]);
-	if (pread(knob, left, sizeof(left) - 1, 0) < 0 || write(knob, "0", 1) < 0)
-		err(2, "/proc/thread-self/fail-nth");
+	for (int n = 1; ; n++) {
+		struct pnftl_attach_req attach = { 0 };
+		struct pnftl_detach_req detach = { 0 };
+		char count[16], left[16] = "";
+		int failed;
 
-	if (!atoi(left))
-		puts(failed ? "refused" : "loaded");
-	else if (!failed)
-		puts("unreached");
-	else
-		errx(1, "%s did not load, though no allocation failed", argv[2]);
-	return 0;
+		snprintf(attach.spec, sizeof(attach.spec), "%s", argv[1]);
+		if (write(knob, count, sprintf(count, "%d", n)) < 0)
+			err(2, KNOB);
+		failed = ioctl(ctrl, PNFTL_IOC_ATTACH, &attach);
+		if (pread(knob, left, sizeof(left) - 1, 0) < 0 || write(knob, "0", 1) < 0)
+			err(2, KNOB);
+
+		refusals += !!failed;
+		detach.disk = attach.disk;
+		if (!failed && ioctl(ctrl, PNFTL_IOC_DETACH, &detach))
+			err(1, "cannot detach after allocation %d has failed", n);
+		if (!atoi(left))
+			continue;
+		if (failed)
+			errx(1, "attach failed, though no allocation did");
+		printf("%d %d\n", n - 1, refusals);
+		return 0;
+	}
 }

@@ -1,8 +1,9 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# Failed allocations: each one that loading makes, in turn. kmemleak, which
-# tools/vm consults at the end, finds what the error paths forget.
+# Failed allocations: each one that an attach makes, in turn. kmemleak, which
+# tools/vm consults at the end, finds what the error paths forget. It is no load of
+# the module, since the kernel itself warns if it cannot register a tracepoint.
 #
 # soak: debug
 # vm: --timeout 3600
@@ -16,35 +17,23 @@ for injector in /sys/kernel/debug/{failslab,fail_page_alloc}; do
 done
 echo 0 >/sys/kernel/debug/fail_page_alloc/min-order
 
-# fail_each_allocation MODULE PARAMETERS CHECK: CHECK runs whenever it loads.
-fail_each_allocation() {
-	local n outcome='' refusals=0
+# attach_survives_each_failed_allocation SCHEME
+attach_survives_each_failed_allocation() {
+	local counts
 
-	for ((n = 1; ; n++)); do
-		outcome=$(failalloc $n "$VM_MODULES/$1.ko" "$2")
-		if [[ $outcome == refused ]]; then
-			refusals=$((refusals + 1))
-			continue
-		fi
-		"$3"
-		rmmod "$1"
-		[[ $outcome != unreached ]] || break
-	done
-	echo "$((n - 1)) allocations failed in turn, and $refusals loads with them"
-	expect "the number of failed loads" "$refusals" -gt 0
-}
+	load_chip luns=1 blocks=48 t_cycle=0
+	inject hurry 1
+	attach "scheme=$1"
+	io "write 0 65536"
+	pnftl detach "/dev/$DISK"
 
-check_disk() {
+	counts=$(failalloc "$MTD")
+	echo "${counts% *} allocations failed in turn, and ${counts#* } attaches with them"
+	expect "the number of failed attaches" "${counts#* }" -gt 0
+	reload
 	io "read 0 65536"
 }
 
-attach_survives_each_failed_allocation() {
-	load_chip
-	attach
-	io "write 0 65536"
-	rmmod pnftl
-	fail_each_allocation pnftl "mtd=$MTD" check_disk
-}
-
-add_case attach_survives_each_failed_allocation
+add_case attach_survives_each_failed_allocation page
+add_case attach_survives_each_failed_allocation hybrid
 run_cases
