@@ -16,18 +16,21 @@
 #include "../../ftl/uapi/pnftl-ctrl.h"
 
 #define KNOB	"/proc/thread-self/fail-nth"
+/* These cover the FTL and its threads. The block layer's many hundreds are sampled. */
+#define EACH	100
+#define STRIDE	37
 
 int main(int argc, char **argv)
 {
 	int ctrl = open("/dev/" PNFTL_CTRL_NAME, O_RDWR), knob = open(KNOB, O_RDWR);
-	int refusals = 0;
+	int rounds = 0, refusals = 0;
 
 	if (argc != 2)
 		errx(2, "usage: failalloc SPEC");
 	if (ctrl < 0 || knob < 0)
 		err(2, "cannot open the control device and " KNOB);
 
-	for (int n = 1; ; n++) {
+	for (int n = 1; ; n += n < EACH ? 1 : STRIDE, rounds++) {
 		struct pnftl_attach_req attach = { 0 };
 		struct pnftl_detach_req detach = { 0 };
 		char count[16], left[16] = "";
@@ -48,7 +51,7 @@ int main(int argc, char **argv)
 			continue;
 		if (failed)
 			errx(1, "attach failed, though no allocation did");
-		printf("%d %d\n", n - 1, refusals);
+		printf("%d %d\n", rounds, refusals);
 		return 0;
 	}
 }

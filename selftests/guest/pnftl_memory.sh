@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# Failed allocations: each one that an attach makes, in turn. kmemleak, which
+# Failed allocations: those that an attach makes, in turn. kmemleak, which
 # tools/vm consults at the end, finds what the error paths forget. It is no load of
 # the module, since the kernel itself warns if it cannot register a tracepoint.
 #
@@ -21,9 +21,13 @@ echo 0 >/sys/kernel/debug/fail_page_alloc/min-order
 attach_survives_each_failed_allocation() {
 	local counts
 
-	load_chip luns=1 blocks=48 t_cycle=0
+	# Another disk holds the block layer's slab, whose creation warns if it fails.
+	modprobe mtdram total_size=128
+	modprobe mtdblock
+	# An allocation that fails in the simulator costs a block.
+	load_chip luns=1 blocks=128 t_cycle=0
 	inject hurry 1
-	attach "scheme=$1"
+	attach "scheme=$1" reserve=25
 	io "write 0 65536"
 	pnftl detach "/dev/$DISK"
 
@@ -32,6 +36,7 @@ attach_survives_each_failed_allocation() {
 	expect "the number of failed attaches" "${counts#* }" -gt 0
 	reload
 	io "read 0 65536"
+	rmmod mtdblock
 }
 
 add_case attach_survives_each_failed_allocation page
