@@ -17,7 +17,7 @@
 
 #define BBT_MAGIC	0x5442424f	/* "OBBT" */
 #define BBT_VERSION	1
-/* The kernel's software ECC, as choose_ecc() in lun.c sets it up. */
+/* The kernel's software ECC, as onfi_ecc_choose() sets it up. */
 #define ECC_LAYOUT	1
 #define COPIES		2
 

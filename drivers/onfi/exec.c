@@ -157,7 +157,7 @@ static int run(struct onfi_lun *lun, enum onfi_work work,
  * @op: the operation
  * @check_only: only say whether it could be run
  *
- * Return: 0 or a negative error code, which is also left in the LUN.
+ * Return: 0 or a negative error code.
  */
 int onfi_exec_op(struct nand_chip *chip, const struct nand_operation *op,
 		 bool check_only)
@@ -181,11 +181,9 @@ int onfi_exec_op(struct nand_chip *chip, const struct nand_operation *op,
 
 	work = classify(lun, op);
 	err = onfi_begin(lun, work);
-	if (!err) {
-		err = run(lun, work, op);
-		onfi_end(lun, work, err);
-	}
 	if (err)
-		lun->error = err;
+		return err;
+	err = run(lun, work, op);
+	onfi_end(lun, work, err);
 	return err;
 }

@@ -1,17 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* One LUN as a chip of the raw NAND core: its geometry, its ECC and its I/O. */
+/* One LUN as a chip of the raw NAND core: its geometry and its I/O. */
 #include <linux/log2.h>
 
+#include "ecc.h"
 #include "lun.h"
-
-/* Spare bytes at the start that stay erased, for the factory's mark. */
-#define MARK_BYTES		2
-#define DEFAULT_BCH_STRENGTH	4
-#define DEFAULT_BCH_STEP	512
-#define MAX_BCH_STRENGTH	64
-#define MIN_BCH_SPARE		64
-#define HAMMING_STEP		256
-#define HAMMING_BYTES		3
 
 /*
  * The core takes a page's number for its row address, which holds only if both
@@ -44,46 +36,6 @@ static void adopt_geometry(struct nand_chip *chip, struct onfi_geometry *geometr
 	strscpy(geometry->model, chip->parameters.model, sizeof(geometry->model));
 }
 
-/* This is ECC layout 1, which flash in the field depends on: see bbt.c. */
-static int choose_ecc(struct nand_chip *chip, const struct onfi_package *package)
-{
-	const struct nand_ecc_props *asked = nanddev_get_ecc_requirements(&chip->base);
-	u32 strength = package->bus.ecc_strength ?: asked->strength;
-	u32 step = package->bus.ecc_step ?: asked->step_size ?: DEFAULT_BCH_STEP;
-	struct mtd_info *mtd = nand_to_mtd(chip);
-	u32 bytes, most;
-
-	if (mtd->writesize > SZ_512)
-		mtd_set_ooblayout(mtd, nand_get_large_page_ooblayout());
-	if (package->bus.no_ecc) {
-		chip->ecc.engine_type = NAND_ECC_ENGINE_TYPE_NONE;
-		return 0;
-	}
-
-	if (mtd->oobsize < MIN_BCH_SPARE) {
-		chip->ecc.algo = NAND_ECC_ALGO_HAMMING;
-		strength = strength ?: 1;
-		step = HAMMING_STEP;
-		bytes = HAMMING_BYTES;
-		most = 1;
-	} else {
-		chip->ecc.algo = NAND_ECC_ALGO_BCH;
-		strength = strength ?: DEFAULT_BCH_STRENGTH;
-		bytes = DIV_ROUND_UP(strength * fls(step * BITS_PER_BYTE), BITS_PER_BYTE);
-		most = MAX_BCH_STRENGTH;
-	}
-	if (strength > most || mtd->writesize % step ||
-	    mtd->writesize / step * bytes + MARK_BYTES > mtd->oobsize) {
-		dev_err(package->dev, "ECC of %u bits in %u bytes does not fit pages of %u + %u bytes\n",
-			strength, step, mtd->writesize, mtd->oobsize);
-		return -EINVAL;
-	}
-	chip->ecc.engine_type = NAND_ECC_ENGINE_TYPE_SOFT;
-	chip->ecc.strength = strength;
-	chip->ecc.size = step;
-	return 0;
-}
-
 static int attach_chip(struct nand_chip *chip)
 {
 	struct onfi_lun *lun = container_of(chip, struct onfi_lun, chip);
@@ -94,7 +46,7 @@ static int attach_chip(struct nand_chip *chip)
 	else
 		adopt_geometry(chip, &package->geometry);
 	chip->options |= NAND_NO_SUBPAGE_WRITE | NAND_SKIP_BBTSCAN | NAND_NO_BBM_QUIRK;
-	return choose_ecc(chip, package);
+	return onfi_ecc_choose(lun);
 }
 
 static const struct nand_controller_ops controller_ops = {
@@ -107,10 +59,6 @@ static void keep_operations_whole(struct nand_chip *chip)
 {
 	chip->ecc.read_page_raw = nand_monolithic_read_page_raw;
 	chip->ecc.write_page_raw = nand_monolithic_write_page_raw;
-	if (chip->ecc.engine_type == NAND_ECC_ENGINE_TYPE_NONE) {
-		chip->ecc.read_page = nand_monolithic_read_page_raw;
-		chip->ecc.write_page = nand_monolithic_write_page_raw;
-	}
 	chip->options &= ~NAND_SUBPAGE_READ;
 	/* A retry level would apply to the reads of the siblings too. */
 	chip->read_retries = 0;
@@ -151,12 +99,16 @@ int onfi_lun_scan(struct onfi_package *package, unsigned int number)
 	err = nand_scan_with_ids(chip, 1, geometry->onfi ? no_ids : NULL);
 	if (err)
 		return err;
+	err = devm_add_action_or_reset(package->dev, cleanup, chip);
+	if (err)
+		return err;
+
 	keep_operations_whole(chip);
 	lun->row = number % geometry->luns << (chip->chip_shift - chip->page_shift);
 	for (work = 0; work < ONFI_ARRAY_WORKS; work++)
 		lun->pace[work].first_look_ns = geometry->longest_us[work] * NSEC_PER_USEC / 4;
 	lun->scanned = true;
-	return devm_add_action_or_reset(package->dev, cleanup, chip);
+	return onfi_ecc_start(lun);
 }
 
 static loff_t to_offset(const struct onfi_lun *lun, u32 page)
@@ -181,20 +133,16 @@ int onfi_lun_read(struct onfi_lun *lun, u32 page, u32 column,
 		  struct mtd_oob_ops *ops)
 {
 	struct mtd_info *mtd = nand_to_mtd(&lun->chip);
-	int ret;
+	int ret = mtd->_read_oob(mtd, to_offset(lun, page) + column, ops);
 
-	lun->error = 0;
-	ret = mtd->_read_oob(mtd, to_offset(lun, page) + column, ops);
-	if (!lun->error)
+	if (ret >= 0 || ret == -EBADMSG)
 		return ret;
 
-	/* The core has decoded, and maybe cached, what an earlier read left. */
-	lun->chip.pagecache.page = -1;
 	if (ops->datbuf)
 		memset(ops->datbuf, 0, ops->len);
 	if (ops->oobbuf)
 		memset(ops->oobbuf, 0, ops->ooblen);
-	return lun->error;
+	return ret;
 }
 
 /* The core's way to do this starts with a reset, which would hit the siblings. */

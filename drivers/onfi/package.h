@@ -19,6 +19,7 @@
 
 #include "bbt.h"
 #include "bus.h"
+#include "ecc.h"
 
 /* What keeps a LUN busy. Only the first three may overlap within a target. */
 enum onfi_work {
@@ -106,7 +107,7 @@ struct onfi_pace {
  * @row: the row address of its first page
  * @lock: held for each MTD call; guards all that follows, and @chip
  * @scanned: the core is done identifying it, and sends only array operations
- * @error: what the last failed operation met; the core's ECC code drops it
+ * @ecc: see ecc.c
  * @pace: for each &enum onfi_work
  * @bbt: its bad blocks
  */
@@ -117,7 +118,7 @@ struct onfi_lun {
 	u32 row;
 	struct mutex lock;
 	bool scanned;
-	int error;
+	struct onfi_ecc ecc;
 	struct onfi_pace pace[ONFI_ARRAY_WORKS];
 	struct onfi_bbt bbt;
 };

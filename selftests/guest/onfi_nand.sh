@@ -102,6 +102,24 @@ corrects_what_the_chip_asks() {
 	expect ecc_failures "$(mtd_attribute ecc_failures)" -ge 1
 }
 
+# A program may reuse the codes of the last read, but not those of its flipped bits.
+moved_page_starts_afresh() {
+	local read
+
+	load_chip "$@"
+	flash 'write 0 2'
+	for read in 'read 0' 'part 0' 'read 1'; do
+		flash "$read" 'erase 0' 'write 0 2' 'read 0 2'
+		expect "the flips after '$read'" "$(flash 'flips 0')" = '0 0 0'
+		inject flip 0 1
+		flash "$read" 'erase 0' 'write 0 2' 'read 0 2'
+		expect "the flips after a corrected '$read'" "$(flash 'flips 0')" = '0 0 0'
+	done
+	inject spoil 0
+	flash 'flips 0 = EBADMSG' 'erase 0' 'write 0' 'read 0' >/dev/null
+	expect "the flips after a lost page" "$(flash 'flips 0')" = '0 0 0'
+}
+
 reading_disturbs_and_erasing_wears() {
 	load_chip disturb_reads=20 endurance=2
 	flash 'erase 0' 'write 0' 'erased 1 21' 'read 0'
@@ -177,6 +195,8 @@ add_case refuses_a_status_that_it_cannot_use
 add_case corrects_what_the_chip_asks 4
 add_case corrects_what_the_chip_asks 8
 add_case corrects_what_the_chip_asks 1 spare_size=32
+add_case moved_page_starts_afresh
+add_case moved_page_starts_afresh spare_size=32 ecc_bits=1
 add_case reading_disturbs_and_erasing_wears
 add_case each_fault_has_its_own_error
 add_case each_fault_has_its_own_error rb_pin=0 board=register
