@@ -35,11 +35,6 @@ struct attach {
 	u32 *erases;
 };
 
-static struct pnftl_media *media_of(const struct pnftl_disk *disk, unsigned int lane)
-{
-	return pnftl_lane_media(disk->queues[lane]->lane);
-}
-
 static void free_lanes(struct pnftl_disk *disk)
 {
 	while (disk->lanes) {

@@ -8,11 +8,6 @@
 #include "factory.h"
 #include "state.h"
 
-static struct pnftl_media *media_of(struct pnftl_disk *disk, unsigned int lane)
-{
-	return pnftl_lane_media(pnftl_disk_lane(disk, lane));
-}
-
 /* A block that is freed joins the end of the pool's list, but should be used next. */
 static void serve_at_once(void *ctx, unsigned int lane)
 {

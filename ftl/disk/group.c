@@ -14,7 +14,7 @@
 
 static struct pnftl_group *group_of(const struct pnftl_disk *disk, unsigned int lane)
 {
-	return &pnftl_lane_media(disk->queues[lane]->lane)->log.group;
+	return &media_of(disk, lane)->log.group;
 }
 
 /* A group starts only after the last has ended, so a vote for a later one will do. */

@@ -50,6 +50,11 @@ struct pnftl_disk {
 	struct pnftl_disk_group group;
 };
 
+static inline struct pnftl_media *media_of(const struct pnftl_disk *disk, unsigned int lane)
+{
+	return pnftl_lane_media(disk->queues[lane]->lane);
+}
+
 /* group.c */
 int pnftl_disk_groups_init(struct pnftl_disk *disk, const struct pnftl_options *options);
 u64 pnftl_disk_group_add(struct pnftl_disk *disk, u32 page, unsigned int lane);

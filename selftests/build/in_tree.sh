@@ -10,6 +10,7 @@
 
 # shellcheck source=selftests/build/lib/host.sh
 . "$(dirname "$0")/lib/host.sh"
+. selftests/build/lib/akita.sh
 
 ARM=(ARCH=arm CROSS_COMPILE=arm-linux-gnueabi-)
 # What lib/built_in expects: pnftla to pnftld.
@@ -57,29 +58,20 @@ make_board() {
 	quietly make -C tools O="$WORK/tools" "${ARM[@]}" LDFLAGS='-static -s' "$WORK/tools/bin/pnftl"
 	cp "$WORK/tools/bin/pnftl" "$root/bin"
 	echo selftests/build/lib/built_in >"$root/job"
-	(cd "$root" && find . | cpio -o -H newc -R 0:0 --quiet) | gzip -1 >"$WORK/initrd"
-
-	cpp -nostdinc -undef -x assembler-with-cpp -I "$WORK/linux/include" \
-		-I "$WORK/linux/arch/arm/boot/dts" selftests/onfi/akita/akita.dts |
-		dtc -q -O dtb -o "$WORK/dtb"
-	head -c 128M /dev/zero | tr '\0' '\377' >"$WORK/nand"
+	make_initrd "$root"
+	make_dtb "$WORK/linux" "$WORK/dtb"
+	make_nand akita
 }
 
 # boot KERNEL_ARGUMENTS QEMU_OPTION...: until its job ends, or its kernel does.
 boot() {
 	local guest
 
-	: >"$WORK/console"
-	: >"$WORK/job"
-	timeout 1200 qemu-system-arm -M akita -display none -nic none -monitor none \
-		-audiodev none,id=sound -global wm8750.audiodev=sound -dtb "$WORK/dtb" \
-		-kernel "$WORK/out/arch/arm/boot/zImage" \
-		-append "console=ttyS0 oops=panic $DISKS $1" \
-		-drive "if=mtd,format=raw,file=$WORK/nand" \
-		-serial "file:$WORK/console" -serial "file:$WORK/job" "${@:2}" </dev/null 2>"$WORK/qemu" &
+	start_board akita 1200 -dtb "$WORK/dtb" -kernel "$WORK/out/arch/arm/boot/zImage" \
+		-append "console=ttyS0 oops=panic $DISKS $1" "${@:2}" 2>"$WORK/qemu"
 	guest=$!
-	until grep -qaE '^job status [0-9]|end Kernel panic' "$WORK"/{job,console}; do
-		kill -0 $guest || fail "QEMU stopped: $(cat "$WORK"/{qemu,console,job})"
+	until grep -qaE '^job status [0-9]|end Kernel panic' "$WORK"/{output,console}; do
+		kill -0 $guest || fail "QEMU stopped: $(cat "$WORK"/{qemu,console,output})"
 		sleep 1
 	done
 	kill $guest
@@ -95,8 +87,8 @@ built_in_it_attaches_at_boot_and_holds_the_root() {
 	make_board
 
 	boot '' -initrd "$WORK/initrd"
-	grep -qx 'job status 0' "$WORK/job" || fail "$(cat "$WORK"/{console,job})"
-	grep '^ok' "$WORK/job"
+	grep -qx 'job status 0' "$WORK/output" || fail "$(cat "$WORK"/{console,output})"
+	grep '^ok' "$WORK/output"
 
 	# The kernel panics when the first process ends, and gives its status.
 	boot 'root=/dev/pnftlc1 rootwait rootfstype=vfat init=/pnftl -- --version'

@@ -9,11 +9,11 @@
 
 # shellcheck source=selftests/onfi/lib.sh
 . "$(dirname "$0")/../onfi/lib.sh"
+. selftests/build/lib/akita.sh
 
 CUTS=5
 TIME_LIMIT=3000
 KERNEL_TROUBLE='\] (BUG: |WARNING: |Internal error|Kernel panic|Alignment trap)|oom-killer'
-declare -A NAND_MIB=([akita]=128 [spitz]=16)
 
 prepare() {
 	local root=$KEEP/root kernel source built tree
@@ -33,26 +33,19 @@ prepare() {
 	find "$kernel/modules" "$built" -name '*.ko' -exec cp -t "$tree" {} +
 	PATH=$PATH:/usr/sbin:/sbin depmod -b "$root" "${tree##*/}"
 
-	cpp -nostdinc -undef -x assembler-with-cpp -I "$source/include" \
-		-I "$source/arch/arm/boot/dts" $HERE/akita/akita.dts |
-		dtc -q -O dtb -o "$KEEP/dtb"
+	make_dtb "$source" "$KEEP/dtb"
 	cp "$kernel/image" "$KEEP/image"
 }
 
 # start BOARD COMMAND...: sets $guest to QEMU's process. The NAND lasts for a case.
 start() {
 	[[ -e $KEEP/image ]] || prepare
-	[[ -e $WORK/nand ]] || head -c "${NAND_MIB[$1]}M" /dev/zero | tr '\0' '\377' >"$WORK/nand"
+	[[ -e $WORK/nand ]] || make_nand "$1"
 	printf '%q ' env SEED="$SEED" "${@:2}" >"$KEEP/root/job"
-	(cd "$KEEP/root" && find . | cpio -o -H newc -R 0:0 --quiet) | gzip -1 >"$WORK/initrd"
-	: >"$WORK/output"
-	rm -f "$WORK/console"
-	timeout $TIME_LIMIT qemu-system-arm -M "$1" -display none -nic none -monitor none \
-		-audiodev none,id=sound -global wm8750.audiodev=sound -pidfile "$WORK/pid" \
+	make_initrd "$KEEP/root"
+	start_board "$1" $TIME_LIMIT -pidfile "$WORK/pid" \
 		-kernel "$KEEP/image" -dtb "$KEEP/dtb" -initrd "$WORK/initrd" \
-		-append 'console=ttyS0 loglevel=5 printk.devkmsg=on oops=panic' \
-		-drive "if=mtd,format=raw,file=$WORK/nand" \
-		-serial "file:$WORK/console" -serial "file:$WORK/output" </dev/null &
+		-append 'console=ttyS0 loglevel=5 printk.devkmsg=on oops=panic'
 	guest=$!
 	trap 'kill "$guest" 2>/dev/null || :' EXIT
 }
