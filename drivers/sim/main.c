@@ -9,7 +9,7 @@
 #include "chip.h"
 #include "debugfs.h"
 
-#define MAX_BAD_BLOCKS	512
+#define MAX_BAD_BLOCKS	1024
 
 static struct sim_config config = {
 	.targets = 1,

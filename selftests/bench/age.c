@@ -1,68 +1,143 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * age image|bad-blocks LUNS
+ * age bad-blocks|image LUNS BLOCKS
+ * age metadata LUNS BLOCKS DIRECTORY
  *
  * Formats a reference chip, fills it, and overwrites twice as much at random. A
- * guest would take minutes for that. The image is for nandwrite, so it leaves out
- * the bad blocks and those of onfi_nand's table. The list is for onfi_sim.
+ * guest would take minutes for that. The list of bad blocks is for onfi_sim. The
+ * image is for nandwrite, so it leaves out those and the blocks of onfi_nand's table.
+ *
+ * "metadata" is for a chip that would not fit in memory. It writes nothing but
+ * ones, which read the same whether or not they were ever programmed. Each block
+ * that holds anything else becomes a file, named by its offset.
  */
 
 #include <err.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "rig.h"
 
-#define BLOCKS		1024
+#define PAGE_BYTES	4096
+#define BLOCK_PAGES	64
 #define TABLE_BLOCKS	4
-#define BAD_BLOCKS	DIV_ROUND_UP(2 * BLOCKS, 100)
+
+static struct geometry geometry = { .pages = BLOCK_PAGES, .page_size = PAGE_BYTES };
+static u8 ones[PAGE_BYTES];
+static const struct pnftl_chip_ops *real_ops;
+
+static u32 bad_in_a_lun(void)
+{
+	return DIV_ROUND_UP(2 * geometry.blocks, 100);
+}
 
 /* They are spread evenly in each LUN. */
 static u32 bad_block(u32 i)
 {
-	return i / BAD_BLOCKS * BLOCKS +
-	       (2 * (i % BAD_BLOCKS) + 1) * (BLOCKS - TABLE_BLOCKS) / (2 * BAD_BLOCKS);
+	u32 bad = bad_in_a_lun();
+
+	return i / bad * geometry.blocks +
+	       (2 * (i % bad) + 1) * (geometry.blocks - TABLE_BLOCKS) / (2 * bad);
 }
 
-static void dump(struct chip *chip)
+static void make_chip(struct rig *rig)
 {
-	static u8 erased[4096];
+	rig_init(rig, &geometry, 1);
+	rig->options.check = false;
+	for (u32 i = 0; i < geometry.luns * bad_in_a_lun(); i++)
+		chip_factory_bad(&rig->chip, bad_block(i));
+	for (u32 block = 0; block < rig->chip.pnftl.blocks; block++)
+		if (block % geometry.blocks >= geometry.blocks - TABLE_BLOCKS)
+			rig->chip.marks[block] = PNFTL_MARK_RESERVED;
+}
 
-	memset(erased, 0xff, sizeof(erased));
-	for (u32 page = 0; page < chip_pages(chip); page++)
-		if (chip->marks[page / chip->pnftl.block_pages] == PNFTL_MARK_GOOD)
-			fwrite(chip_peek(chip, page) ?: erased, sizeof(erased), 1, stdout);
-	if (fflush(stdout) || ferror(stdout))
-		err(1, "cannot write the image");
+static void dump_block(struct chip *chip, u32 block, FILE *file)
+{
+	for (u32 page = 0; page < BLOCK_PAGES; page++)
+		fwrite(chip_peek(chip, block * BLOCK_PAGES + page) ?: ones, PAGE_BYTES, 1, file);
+	if (fflush(file) || ferror(file))
+		err(1, "cannot write block %u", block);
+}
+
+static void make_image(struct rig *rig)
+{
+	rig_attach(rig);
+	rig_fill(rig);
+	rig_churn(rig, 2 * rig_pages(rig));
+	rig_detach(rig);
+	for (u32 block = 0; block < rig->chip.pnftl.blocks; block++)
+		if (rig->chip.marks[block] == PNFTL_MARK_GOOD)
+			dump_block(&rig->chip, block, stdout);
+}
+
+static int program_unless_ones(struct pnftl_chip *chip, u32 block, u32 page, const void *buf)
+{
+	return memcmp(buf, ones, PAGE_BYTES) ? real_ops->program(chip, block, page, buf) : 0;
+}
+
+static void write_ones(struct rig *rig, u32 page)
+{
+	for (u32 i = 0; i < rig->page_sectors; i++)
+		CHECK_EQ(pnftl_disk_write(rig->disk, page * rig->page_sectors + i, ones), 0);
+}
+
+static void make_metadata(struct rig *rig)
+{
+	static struct pnftl_chip_ops ops;
+
+	real_ops = rig->chip.pnftl.ops;
+	ops = *real_ops;
+	ops.program = program_unless_ones;
+	rig->chip.pnftl.ops = &ops;
+
+	rig_attach(rig);
+	for (u32 page = 0; page < rig_pages(rig); page++)
+		write_ones(rig, page);
+	for (u32 i = 0; i < 2 * rig_pages(rig); i++)
+		write_ones(rig, rnd(&rig->seed, rig_pages(rig)));
+	rig_detach(rig);
+
+	for (u32 block = 0; block < rig->chip.pnftl.blocks; block++) {
+		char name[24];
+		FILE *file;
+
+		if (!chip_peek(&rig->chip, block * BLOCK_PAGES))
+			continue;
+		snprintf(name, sizeof(name), "%llu", (u64)block * BLOCK_PAGES * PAGE_BYTES);
+		file = fopen(name, "w");
+		if (!file)
+			err(1, "%s", name);
+		dump_block(&rig->chip, block, file);
+		fclose(file);
+	}
 }
 
 int main(int argc, char **argv)
 {
-	struct geometry geometry = { .blocks = BLOCKS, .pages = 64, .page_size = 4096 };
+	bool list = argc == 4 && !strcmp(argv[1], "bad-blocks");
+	bool image = argc == 4 && !strcmp(argv[1], "image");
+	bool metadata = argc == 5 && !strcmp(argv[1], "metadata");
 	struct rig rig;
 
-	if (argc != 3 || (strcmp(argv[1], "image") && strcmp(argv[1], "bad-blocks")))
-		errx(2, "usage: age image|bad-blocks LUNS");
+	if (!list && !image && !metadata)
+		errx(2, "usage: age bad-blocks|image LUNS BLOCKS, or age metadata LUNS BLOCKS DIRECTORY");
+	if (metadata && chdir(argv[4]))
+		err(1, "%s", argv[4]);
 	geometry.luns = atoi(argv[2]);
-	if (strcmp(argv[1], "image")) {
-		for (u32 i = 0; i < geometry.luns * BAD_BLOCKS; i++)
+	geometry.blocks = atoi(argv[3]);
+	if (list) {
+		for (u32 i = 0; i < geometry.luns * bad_in_a_lun(); i++)
 			printf("%s%u", i ? "," : "", bad_block(i));
 		return 0;
 	}
 
-	rig_init(&rig, &geometry, 1);
-	rig.options.check = false;
-	for (u32 i = 0; i < geometry.luns * BAD_BLOCKS; i++)
-		chip_factory_bad(&rig.chip, bad_block(i));
-	for (u32 block = 0; block < rig.chip.pnftl.blocks; block++)
-		if (block % BLOCKS >= BLOCKS - TABLE_BLOCKS)
-			rig.chip.marks[block] = PNFTL_MARK_RESERVED;
-
-	rig_attach(&rig);
-	rig_fill(&rig);
-	rig_churn(&rig, 2 * rig_pages(&rig));
-	rig_detach(&rig);
-	dump(&rig.chip);
+	memset(ones, 0xff, sizeof(ones));
+	make_chip(&rig);
+	if (image)
+		make_image(&rig);
+	else
+		make_metadata(&rig);
 	rig_exit(&rig);
 	return 0;
 }

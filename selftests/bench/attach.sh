@@ -28,18 +28,19 @@ time_attach() {
 case $1 in
 1-gib)
 	aged_disk 4
-	io "scatter 2000 4096 1"
 	;;
 10-gib)
-	# Attach reads only the log, so it is the log that has to be at its longest.
-	perfect_chip 4 10240
+	reference_chip 4 10240
 	inject hurry 1
-	attach_real_time
-	workload "/dev/$DISK" --direct=1 --rw=randwrite --number_ios=20000 --sync=dsync
+	for block in build/age/10-gib/*; do
+		nandwrite --quiet --skip-all-ffs --start="${block##*/}" "/dev/mtd$MTD" "$block"
+	done
 	inject hurry 0
+	attach_real_time format=never
 	;;
 esac
 
+io "scatter 2000 4096 1"
 echo "$(($(disk_attribute ram_bytes) / 1024)) KiB of RAM," \
 	"write guarantee $(disk_attribute write_guarantee_us) us"
 rmmod pnftl
