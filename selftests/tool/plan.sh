@@ -73,6 +73,22 @@ a_long_enough_period_shortens_the_bound() {
 	said "--period of $period us or more would do"
 }
 
+the_period_that_is_advised_is_the_shortest_that_does() {
+	local plan=(plan "${TIMED[@]}" --scheme "$1" --record 4 --deadline 1h) bound
+
+	run 0 "${plan[@]}"
+	bound=$(value back_to_back_us)
+	run 3 "${plan[@]}" --period $((bound - 1))
+	said "--period of $bound us or more would do"
+	run 0 "${plan[@]}" --period "$bound"
+}
+
+a_bound_too_long_to_state_has_no_margin() {
+	run 3 plan "${TIMED[@]}" --record 16777216 --deadline 1d --json
+	expect_json '.margin_us == null and .meets_deadline == false'
+	said 'has no bound'
+}
+
 the_worst_lifetime_is_below_a_simulated_one() {
 	local plan=(plan "${TIMED[@]}" --scheme "$1" --record 2 --period 10s --json) worst
 
@@ -89,9 +105,11 @@ the_worst_lifetime_is_below_a_simulated_one() {
 for scheme in "${SCHEMES[@]}"; do
 	add_case plan_shows_the_trade "$scheme"
 	add_case a_deadline_is_met_to_the_microsecond_or_missed "$scheme"
+	add_case the_period_that_is_advised_is_the_shortest_that_does "$scheme"
 	add_case the_worst_lifetime_is_below_a_simulated_one "$scheme"
 done
 add_case larger_groups_lengthen_hybrids_guarantee
 add_case max_write_gives_the_largest_capacity_that_keeps_it
 add_case what_cannot_be_had_is_refused_in_the_commands_words
 add_case a_long_enough_period_shortens_the_bound
+add_case a_bound_too_long_to_state_has_no_margin

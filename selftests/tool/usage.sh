@@ -119,6 +119,8 @@ wrong_usage_gets_its_cause() {
 	refused 2 'give one' plan "${CHIP[@]}" --capacity 50 --max-write 5ms
 	refused 2 'give --record' plan "${CHIP[@]}" --deadline 10ms
 	refused 2 'with --writes' prepare pnftla
+	# None is a length too: it cancels.
+	refused 1 'no such disk' prepare --writes 0 no-such-disk
 }
 
 output_that_cannot_be_written_is_an_error() {

@@ -18,9 +18,10 @@
 #include "commands.h"
 #include "live.h"
 
-#define POLL_US	20000
+#define POLL_US		20000
+#define NOT_GIVEN	U32_MAX
 
-static u32 reads, writes;
+static u32 reads, writes = NOT_GIVEN;
 static u64 deadline_us, timeout_us;
 static bool no_wait;
 
@@ -76,6 +77,15 @@ static void begin(struct question *q, const char *text, int flags)
 	q->control = live_control(flags);
 }
 
+/* A bound of U32_MAX stands for any longer one too, so it has no margin. */
+void show_margin(u64 deadline, u32 bound)
+{
+	if (bound == U32_MAX)
+		out_text("margin_us", NULL);
+	else
+		out_signed("margin_us", (s64)deadline - bound);
+}
+
 /* Prints the answer, and returns whether it meets the deadline. */
 static bool end(struct question *q)
 {
@@ -97,7 +107,7 @@ static bool end(struct question *q)
 	out_number("ready", req->ready);
 	out_bool("working", req->state & PNFTL_ADMIT_WORKING);
 	if (deadline_us) {
-		out_signed("margin_us", (s64)deadline_us - req->bound_us);
+		show_margin(deadline_us, req->bound_us);
 		out_bool("meets_deadline", met);
 	}
 	out_end();
@@ -111,8 +121,8 @@ static int predict(char **operands)
 {
 	struct question q;
 
-	if (!reads && !writes)
-		writes = 1;
+	if (writes == NOT_GIVEN)
+		writes = reads ? 0 : 1;
 	begin(&q, operands[0], O_RDONLY);
 	ask(&q, PNFTL_IOC_PREDICT);
 	return end(&q) ? 0 : EXIT_SHORTFALL;
@@ -145,7 +155,7 @@ static int prepare(char **operands)
 	struct question q;
 	bool ready;
 
-	if (!writes)
+	if (writes == NOT_GIVEN)
 		cli_misuse("give the length of the burst with --writes");
 	begin(&q, operands[0], O_RDWR);
 	ask(&q, PNFTL_IOC_PREPARE);
@@ -172,7 +182,8 @@ const struct cli_command prepare_command = {
 	.max_operands = 1,
 	.summary = "Have a disk collect garbage ahead of a burst of writes",
 	.details = "It waits until the disk is ready, and then prints what 'pnftl predict' would.\n"
-		   "The exit status is 3 if the disk is not ready for the whole burst.",
+		   "The exit status is 3 if the disk is not ready for the whole burst.\n"
+		   "--writes=0 cancels an earlier call.",
 	.options = { question_options, wait_options, out_options },
 	.run = prepare,
 };

@@ -20,4 +20,6 @@ extern const struct cli_command predict_command;
 extern const struct cli_command prepare_command;
 extern const struct cli_command report_command;
 
+void show_margin(u64 deadline, u32 bound);
+
 #endif

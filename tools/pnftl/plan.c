@@ -160,7 +160,7 @@ static void show_record(const struct candidate *c)
 	if (period_us)
 		out_bool("keeps_up", keeps_up(c));
 	if (deadline_us) {
-		out_signed("margin_us", (s64)deadline_us - c->record_us);
+		show_margin(deadline_us, c->record_us);
 		out_bool("meets_deadline", meets(c));
 	}
 }
@@ -228,22 +228,32 @@ static size_t explore(struct candidate *rows, struct target *target, struct pnft
 	return count;
 }
 
+/* The shortest period at which records keep up and meet the deadline, or U32_MAX. */
+static u32 least_period_us(const struct pnftl_record_bounds *bounds)
+{
+	if (!deadline_us || bounds->back_to_back_us <= deadline_us)
+		return min(bounds->back_to_back_us, bounds->period_us);
+	return bounds->periodic_us <= deadline_us ? bounds->period_us : U32_MAX;
+}
+
 static void advise(const struct candidate *c, const struct candidate *rows, size_t count)
 {
+	u32 least_us = least_period_us(&c->bounds);
 	size_t row = 0;
 
 	while (row < count && !meets(&rows[row]))
 		row++;
-	if (deadline_us && c->record_us > deadline_us)
+	if (c->record_us == U32_MAX)
+		cli_warn("a record of %u pages has no bound that can be stated", record);
+	else if (deadline_us && c->record_us > deadline_us)
 		cli_warn("a record can take %u us, which misses the deadline of %llu us",
 			 c->record_us, deadline_us);
 	else
 		cli_warn("a record can take %u us, so the disk can fall behind", c->record_us);
 	if (row < count)
 		cli_warn("--capacity=%u would do", rows[row].blueprint->capacity);
-	if (period_us < c->bounds.period_us && c->bounds.periodic_us < c->record_us &&
-	    (!deadline_us || c->bounds.periodic_us <= deadline_us))
-		cli_warn("a --period of %u us or more would do", c->bounds.period_us);
+	if (least_us != U32_MAX)
+		cli_warn("a --period of %u us or more would do", least_us);
 }
 
 static int plan(char **operands)
