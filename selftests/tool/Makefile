@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
-# The pnftl command under ASan and UBSan, on dumps of the test rig's chip.
+# The pnftl command under ASan and UBSan, on dumps of the test rig's chip; and the
+# example logger.
 #
 # packages: jq libxml2-utils mandoc
 
@@ -14,7 +15,7 @@ VERSION := $(shell $(MAKE) -s --no-print-directory -C $(TOP)/tools version)
 # The rig has zlib's CRC. The guest test holds the command's own against the kernel's.
 TOOL := $(filter-out %/crc32.c,$(wildcard $(TOP)/tools/cli/*.c $(TOP)/tools/pnftl/*.c))
 
-run soak: $(O)/bin/pnftl $(O)/bin/mkdump
+run soak: $(O)/bin/pnftl $(O)/bin/mkdump $(O)/bin/pnftl-logger
 	PATH="$$(realpath $(O)/bin):$$PATH" SUITE=$@ ./tests.sh
 
 $(O)/bin/pnftl: $(call objects,$(TOOL:$(TOP)/%=%) $(CORE))
@@ -24,3 +25,10 @@ $(O)/bin/pnftl: $(call objects,$(TOOL:$(TOP)/%=%) $(CORE))
 $(O)/bin/mkdump: $(call objects,mkdump.c) $(RIG)
 	@mkdir -p $(@D)
 	$(LINK)
+
+$(O)/bin/pnftl-logger: $(TOP)/tools/examples/logger.c $(TOP)/ftl/uapi/pnftl-admit.h \
+		$(call objects,fakedisk.c)
+	@mkdir -p $(@D) $(O)/include/mtd
+	cp $(filter %.h,$^) $(O)/include/mtd
+	$(CC) $(FLAGS) -U_FORTIFY_SOURCE -I$(O)/include $(LDFLAGS) -o $@ $(filter-out %.h,$^) \
+		-Wl,--wrap=open,--wrap=ioctl,--wrap=unlinkat

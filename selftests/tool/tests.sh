@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# All that the pnftl command can do without a kernel. The Makefile runs this.
+# All that the pnftl command and the logger can do without a kernel. The Makefile runs this.
 
 HERE=$(realpath "$(dirname "$0")")
 TOP=$HERE/../..
@@ -24,5 +24,7 @@ SCHEMES=(page hybrid)
 . "$HERE/images.sh"
 # shellcheck source=selftests/tool/report.sh
 . "$HERE/report.sh"
+# shellcheck source=selftests/tool/logger.sh
+. "$HERE/logger.sh"
 
 run_cases

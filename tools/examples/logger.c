@@ -17,6 +17,7 @@
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/mman.h>
+#include <sys/param.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
 #include <time.h>
@@ -59,12 +60,14 @@ static long long now_us(void)
 /* Returns false if the program has been told to stop. */
 static bool sleep_until(long long us)
 {
-	long long left = us - now_us();
-	struct timespec timeout = { };
+	do {
+		long long left = MAX(us - now_us(), 0);
+		struct timespec timeout = { left / 1000000, left % 1000000 * 1000 };
 
-	if (left > 0)
-		timeout = (struct timespec) { left / 1000000, left % 1000000 * 1000 };
-	return sigtimedwait(&stop_signals, NULL, &timeout) < 0;
+		if (sigtimedwait(&stop_signals, NULL, &timeout) > 0)
+			return false;
+	} while (errno == EINTR);
+	return true;
 }
 
 /* Returns the longest that a record can take, or 0 if the disk cannot say. */
@@ -114,10 +117,22 @@ static unsigned long long find_end(DIR *dir)
 			err(1, "cannot examine %s", name);
 		if (st.st_size > per_file * RECORD_BYTES)
 			errx(1, "%s has more than %lld records: give its -r", name, per_file);
-		if (file * per_file + st.st_size / RECORD_BYTES > end)
-			end = file * per_file + st.st_size / RECORD_BYTES;
+		end = MAX(end, file * per_file + st.st_size / RECORD_BYTES);
 	}
 	return end;
+}
+
+/* Removes a file and the unbroken series before it, each in an atomic group of its own. */
+static void remove_up_to(int dir, long long file)
+{
+	char name[32];
+
+	snprintf(name, sizeof(name), NAME_FORMAT, (unsigned long long)file);
+	if (file < 0 || faccessat(dir, name, F_OK, 0))
+		return;
+	remove_up_to(dir, file - 1);
+	if (unlinkat(dir, name, 0) || fsync(dir))
+		err(1, "cannot remove %s", name);
 }
 
 /* Opens a file, and removes the one that is now too old. One flush commits both. */
@@ -130,9 +145,7 @@ static int rotate(int dir, unsigned long long file)
 	fd = openat(dir, name, O_WRONLY | O_CREAT, 0644);
 	if (fd < 0)
 		err(1, "cannot open %s", name);
-	snprintf(name, sizeof(name), NAME_FORMAT, file - kept);
-	if (file >= (unsigned long long)kept && unlinkat(dir, name, 0) && errno != ENOENT)
-		err(1, "cannot remove %s", name);
+	remove_up_to(dir, file - kept);
 	if (fsync(dir))
 		err(1, "cannot make the directory durable");
 	return fd;
@@ -164,7 +177,7 @@ static void account(long long us)
 	histogram[i]++;
 	records++;
 	sum_us += us;
-	max_us = us > max_us ? us : max_us;
+	max_us = MAX(max_us, us);
 	missed += deadline_us && us > deadline_us;
 }
 
@@ -234,6 +247,8 @@ int main(int argc, char **argv)
 	promise_us = ask_for_admission(dirfd(dir));
 	if (deadline_us && (!promise_us || promise_us > deadline_us))
 		errx(1, "the disk cannot promise %lld us at this period", deadline_us);
+	if (period_us && promise_us > period_us)
+		warnx("a record may take longer than the period, so the log can fall behind");
 	deadline_us = deadline_us ?: promise_us;
 
 	sigemptyset(&stop_signals);
@@ -244,20 +259,23 @@ int main(int argc, char **argv)
 	next = find_end(dir);
 	fd = rotate(dirfd(dir), next / per_file);
 	start = now_us();
-	for (due = start + period_us; !count || records < count; due += period_us) {
-		/* After a late record, keep the distance rather than catch up. */
-		due = now_us() > due ? now_us() : due;
-		if (!sleep_until(due))
-			break;
+	due = start + period_us;
+	while ((!count || records < count) && sleep_until(due)) {
+		if (!period_us)
+			due = now_us();
 		append(fd, next++);
 		account(now_us() - due);
 
-		/* In the pause, so that no record waits for it. */
+		/* After a late record, keep the distance rather than catch up. */
+		due = MAX(due + period_us, now_us());
+
+		/* In the pause. If it outlasts that, the next record counts as late. */
 		if (!(next % per_file)) {
 			close(fd);
 			fd = rotate(dirfd(dir), next / per_file);
 		}
 	}
 	report(now_us() - start);
+	closedir(dir);
 	return missed ? 3 : 0;
 }
