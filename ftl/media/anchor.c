@@ -50,6 +50,7 @@ int pnftl_anchor_adopt(struct pnftl_anchor *anchor, const struct pnftl_root *roo
 	if (root->block == PNFTL_NO_BLOCK)
 		return 0;
 
+	anchor->rivals = root->rivals;
 	anchor->block = &pool->blocks[root->block];
 	if (!pnftl_pool_adopt(pool, anchor->block, PNFTL_BLOCK_ANCHOR))
 		return -EUCLEAN;
@@ -89,6 +90,31 @@ static int write_pair(struct pnftl_anchor *anchor, struct pnftl_block *block, u3
 	return pnftl_pool_failed(pool, block, "program", err);
 }
 
+static void let_go(struct pnftl_pool *pool, struct pnftl_block *block)
+{
+	if (block && block->state == PNFTL_BLOCK_ANCHOR)
+		pnftl_pool_set(pool, block, PNFTL_BLOCK_SPARE);
+}
+
+static struct pnftl_block *pick_spare(struct pnftl_anchor *anchor)
+{
+	struct pnftl_block *aside[ARRAY_SIZE(anchor->rivals.blocks)], *block;
+	struct pnftl_pool *pool = anchor->pool;
+	u32 count = 0;
+
+	for (u32 i = 0; i < anchor->rivals.count && pool->count[PNFTL_BLOCK_SPARE] > 1; i++) {
+		block = &pool->blocks[anchor->rivals.blocks[i]];
+		if (block->state == PNFTL_BLOCK_SPARE) {
+			pnftl_pool_set(pool, block, PNFTL_BLOCK_ANCHOR);
+			aside[count++] = block;
+		}
+	}
+	block = pnftl_pool_pick(pool, PNFTL_BLOCK_SPARE, false);
+	while (count--)
+		let_go(pool, aside[count]);
+	return block;
+}
+
 /**
  * pnftl_anchor_erase() - erase a spare, to be the next anchor block
  * @anchor: whose block is closed
@@ -97,7 +123,7 @@ static int write_pair(struct pnftl_anchor *anchor, struct pnftl_block *block, u3
  */
 int pnftl_anchor_erase(struct pnftl_anchor *anchor)
 {
-	struct pnftl_block *block = pnftl_pool_pick(anchor->pool, PNFTL_BLOCK_SPARE, false);
+	struct pnftl_block *block = pick_spare(anchor);
 	int err = pnftl_pool_erase(anchor->pool, block, PNFTL_BLOCK_ANCHOR);
 
 	if (err)
@@ -109,12 +135,6 @@ int pnftl_anchor_erase(struct pnftl_anchor *anchor)
 	anchor->parent_generation = anchor->settled_generation;
 	anchor->parent_block = anchor->settled_block;
 	return 0;
-}
-
-static void let_go(struct pnftl_pool *pool, struct pnftl_block *block)
-{
-	if (block && block->state == PNFTL_BLOCK_ANCHOR)
-		pnftl_pool_set(pool, block, PNFTL_BLOCK_SPARE);
 }
 
 /**
@@ -141,6 +161,7 @@ int pnftl_anchor_copy(struct pnftl_anchor *anchor)
 	let_go(anchor->pool, anchor->parent);
 	let_go(anchor->pool, anchor->block);
 	anchor->parent = NULL;
+	anchor->rivals.count = 0;
 	anchor->block = anchor->next;
 	anchor->next = NULL;
 	anchor->slot = anchor->next_slot;

@@ -25,6 +25,7 @@
  * @settled_block: that block
  * @block: has the root that is in force; or NULL
  * @parent: kept from being erased, after attach; or NULL
+ * @rivals: likewise, as long as there is another spare
  * @slot: safe pages of @block that are used, or all if it is closed
  * @next: will replace @block; or NULL
  * @next_slot: safe pages of @next that are used
@@ -45,6 +46,7 @@ struct pnftl_anchor {
 	u32 settled_block;
 	struct pnftl_block *block;
 	struct pnftl_block *parent;
+	struct pnftl_rivals rivals;
 	u32 slot;
 	struct pnftl_block *next;
 	u32 next_slot;

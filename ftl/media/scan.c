@@ -11,9 +11,12 @@
  * - Attach erases neither the block that it chooses nor that one's parent. An heir
  *   with three pages may have looked settled before, and have lost its parent for
  *   it. So it comes before its parent, and before any later heir, which may fade.
+ * - An heir with fewer is faint: it may vanish. It counts only if its parent has.
  * - A block whose erase was cut may come back whole, with a generation that a later
  *   attach did not see. So a block that has had a root of its own ranks last in its
  *   era, from its sixth page on. From its fifth on, its heirs start the next era.
+ * - So that few such blocks pile up, attach erases one that shows no anchor if it
+ *   can, else a faint one, else the oldest.
  */
 
 #include <linux/errno.h>
@@ -35,6 +38,7 @@ struct candidate {
 	u32 block;
 	u32 slot;	/* of its last valid page; 0 if that is before SOUND_FROM */
 	u32 trailing;	/* unreadable pages after that */
+	bool faint;	/* it has been examined, and its slot is 0 */
 	struct pnftl_anchor_page page;
 };
 
@@ -146,6 +150,7 @@ static int examine(struct scan *scan, struct candidate *c)
 			c->trailing = 0;
 		}
 	}
+	c->faint = !c->slot;
 	return 0;
 }
 
@@ -161,7 +166,22 @@ static u32 standing(const struct candidate *c)
 	return c->slot >= SETTLED_FROM ? SOUND_FROM - 1 : c->slot;
 }
 
-/* @c is no newer than @best. */
+static bool is_orphan(const struct scan *scan, const struct candidate *heir)
+{
+	u64 parent = le64_to_cpu(heir->page.parent_generation);
+	const struct candidate *c;
+
+	list_for_each_entry(c, &scan->candidates, list) {
+		/* One that has not been examined may have a root of its own, too. */
+		u64 era = !c->slot || c->slot >= OWN_ROOT ? PNFTL_ERA : 0;
+
+		if (!c->faint && (c->generation == parent || (c->generation | era) == parent))
+			return false;
+	}
+	return true;
+}
+
+/* If they have the same standing, @c is no newer than @best. */
 static bool outranks(const struct candidate *c, const struct candidate *best)
 {
 	if (!best)
@@ -244,7 +264,7 @@ static int accept(struct scan *scan, const struct candidate *c)
 	if (err)
 		return err;
 
-	root->parent_block = c->slot <= SETTLED_FROM ? parent : PNFTL_NO_BLOCK;
+	root->parent_block = c->slot <= SETTLED_FROM && !is_orphan(scan, c) ? parent : PNFTL_NO_BLOCK;
 	root->settled_block = c->slot >= SETTLED_FROM ? root->block : parent;
 	root->settled_generation = settled_generation(c);
 	root->unclean_stops = le32_to_cpu(page->unclean_stops);
@@ -272,25 +292,49 @@ static int accept(struct scan *scan, const struct candidate *c)
 	return 0;
 }
 
+static void list_rivals(struct scan *scan, const struct candidate *best, bool faint)
+{
+	struct pnftl_rivals *rivals = &scan->root->rivals;
+	const struct candidate *c;
+
+	list_for_each_entry(c, &scan->candidates, list) {
+		u32 block = pnftl_gaps_number(&scan->root->gaps, c->block);
+
+		if (c != best && c->faint == faint && rivals->count < ARRAY_SIZE(rivals->blocks) &&
+		    block < scan->root->layout.area_blocks)
+			rivals->blocks[rivals->count++] = block;
+	}
+}
+
 static int choose(struct scan *scan)
 {
 	struct candidate *c, *best = NULL;
+	int err;
 
 	list_sort(NULL, &scan->candidates, newest_first);
 	list_for_each_entry(c, &scan->candidates, list) {
-		int err;
-
 		if (best && (c->generation | PNFTL_ERA) < settled_generation(best))
 			break;
 		err = examine(scan, c);
 		if (err)
 			return err;
-		if (outranks(c, best))
+		if (!c->faint && outranks(c, best))
 			best = c;
 		scan->root->doubtful |= c->trailing >= 2;
 		cond_resched();
 	}
-	return best ? accept(scan, best) : 0;
+	list_for_each_entry(c, &scan->candidates, list)
+		if (c->faint && outranks(c, best) && is_orphan(scan, c))
+			best = c;
+	if (!best)
+		return 0;
+
+	err = accept(scan, best);
+	if (err)
+		return err;
+	list_rivals(scan, best, false);
+	list_rivals(scan, best, true);
+	return 0;
 }
 
 /**

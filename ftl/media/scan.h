@@ -13,6 +13,12 @@ struct pnftl_log_root {
 	u64 end;
 };
 
+/* Blocks with an anchor that was not chosen. The first is the last to be erased. */
+struct pnftl_rivals {
+	u32 count;
+	u32 blocks[4];
+};
+
 /**
  * struct pnftl_root - what a scan found
  * @layout: the lane's
@@ -22,6 +28,7 @@ struct pnftl_log_root {
  * @log: where its log is
  * @block: the anchor's block; %PNFTL_NO_BLOCK if the lane has none
  * @parent_block: an older one that must last until the next is settled
+ * @rivals: others that should, if there are spares enough
  * @settled_block: the newest that is settled, as far as the anchor knows
  * @settled_generation: its rank
  * @newest_generation: a new block's must be higher
@@ -36,6 +43,7 @@ struct pnftl_root {
 	struct pnftl_log_root log;
 	u32 block;
 	u32 parent_block;
+	struct pnftl_rivals rivals;
 	u32 settled_block;
 	u64 settled_generation;
 	u64 newest_generation;

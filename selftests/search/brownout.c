@@ -1,0 +1,205 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * An exhaustive search over series of cuts that all come early in attach.
+ *
+ * Each attach may see any number of the unreliable pages in each anchor block,
+ * from the first on, and the others as all erased or all corrupt. Views that
+ * lead the scan to the same result are followed once, and so are equal chips.
+ */
+
+#include <linux/crc32.h>
+#include <linux/errno.h>
+#include <linux/string.h>
+#include <stdlib.h>
+
+#include "ktap.h"
+#include "rig.h"
+
+#define BLOCKS		32
+#define PAGES		8
+#define MAX_VIEWS	256
+#define SEEN_SLOTS	(1 << 21)
+
+/* Cut points: as far as the erase of a log block, and as far as the first records. */
+#define IN_ANCHOR	6
+#define IN_RECOVERY	14
+
+/* Documentation/faults.rst says what more can do. */
+#define CUTS		5
+
+struct view {
+	u8 shown[BLOCKS];
+	enum sim_value others;
+};
+
+/* The pages of each anchor block that are sound, and that may read as data. */
+struct extent {
+	u8 sound[BLOCKS];
+	u8 written[BLOCKS];
+	u64 hash;
+};
+
+static const struct chip *viewed;
+static struct view view;
+static u64 *seen, states;
+
+static unsigned int by_view(unsigned int values)
+{
+	u32 page = viewed->last_read;
+
+	return values > SIM_DATA_OK && page % PAGES < view.shown[page / PAGES] ?
+	       SIM_DATA_OK : view.others;
+}
+
+static unsigned int at_best(unsigned int values)
+{
+	return values > SIM_DATA_OK ? SIM_DATA_OK : SIM_ERASED;
+}
+
+static void look(struct chip *chip, const struct view *how)
+{
+	view = *how;
+	viewed = chip;
+	chip->choose = by_view;
+	chip->dead_luns = 0;
+}
+
+static struct extent measure(struct chip *chip)
+{
+	struct extent extent = {};
+
+	chip->choose = at_best;
+	for (u32 page = 0; page < BLOCKS * PAGES; page++) {
+		const struct pnftl_header *header = (void *)sim_array_read(chip->array, page).data;
+		bool sound = sim_array_state(chip->array, page) <= SIM_PAGE_DATA_RELIABLE;
+
+		extent.hash += sound + (header ? 2 + 4ULL * le32_to_cpu(header->crc) : 0);
+		extent.hash *= 0x9e3779b97f4a7c15;
+		extent.hash ^= extent.hash >> 29;
+		if (header && !memcmp(header->magic, PNFTL_ANCHOR_MAGIC, PNFTL_MAGIC_BYTES)) {
+			extent.sound[page / PAGES] += sound;
+			extent.written[page / PAGES]++;
+		}
+	}
+	return extent;
+}
+
+static bool first_visit(u64 hash)
+{
+	u32 slot = (hash >> 32) % SEEN_SLOTS;
+
+	hash |= BIT_ULL(31);
+	while (seen[slot] && seen[slot] != hash)
+		slot = (slot + 1) % SEEN_SLOTS;
+	if (seen[slot])
+		return false;
+	CHECK(++states < SEEN_SLOTS);
+	seen[slot] = hash;
+	return true;
+}
+
+static bool next_view(struct view *how, const struct extent *extent)
+{
+	how->others = how->others == SIM_ERASED ? SIM_CORRUPTED : SIM_ERASED;
+	if (how->others == SIM_CORRUPTED)
+		return true;
+
+	for (u32 block = 0; block < BLOCKS; block++) {
+		if (++how->shown[block] <= extent->written[block])
+			return true;
+		how->shown[block] = extent->sound[block];
+	}
+	return false;
+}
+
+/* Adds the scan's result to @results, unless it is there. */
+static bool leads_elsewhere(struct chip *chip, u32 *results, u32 *count)
+{
+	struct pnftl_root root;
+	u32 result;
+
+	CHECK_EQ(pnftl_scan(&chip->pnftl, 0, BLOCKS, &root), 0);
+	result = crc32_le(0, (void *)&root, sizeof(root));
+	for (u32 i = 0; i < *count; i++)
+		if (results[i] == result)
+			return false;
+	CHECK(*count < MAX_VIEWS);
+	results[(*count)++] = result;
+	return true;
+}
+
+static void check_whole(const struct rig *from, const struct view *how)
+{
+	struct rig rig;
+
+	rig_copy(&rig, from);
+	look(&rig.chip, how);
+	rig.options.read_only = true;
+	rig_attach(&rig);
+	rig_verify(&rig);
+	rig_exit(&rig);
+}
+
+/* The next cut has @points to choose from, and later ones have @later_points. */
+static void search(struct rig *from, u32 cuts, u32 points, u32 later_points)
+{
+	struct extent extent = measure(&from->chip);
+	struct view how = { .others = SIM_ERASED };
+	u32 results[MAX_VIEWS], count = 0;
+
+	if (!first_visit(extent.hash + cuts))
+		return;
+
+	memcpy(how.shown, extent.sound, sizeof(how.shown));
+	do {
+		context("after %u cuts", CUTS - cuts);
+		look(&from->chip, &how);
+		if (!leads_elsewhere(&from->chip, results, &count))
+			continue;
+		check_whole(from, &how);
+
+		for (u32 point = 1; cuts && point <= points; point++) {
+			struct rig rig;
+			int err;
+
+			rig_copy(&rig, from);
+			look(&rig.chip, &how);
+			rig.chip.cut_in = point;
+			err = rig_try_attach(&rig);
+			CHECK(!err || err == -ENODEV);
+			if (err)
+				search(&rig, cuts - 1, later_points, later_points);
+			rig_exit(&rig);
+		}
+	} while (next_view(&how, &extent));
+}
+
+static void brown_out(bool reserve_used_up)
+{
+	const struct geometry geometry = { .blocks = BLOCKS, .pages = PAGES, .page_size = 512 };
+	struct rig rig;
+
+	rig_init(&rig, &geometry, test_seed);
+	rig.options.check = false;
+	if (reserve_used_up)
+		chip_factory_bad(&rig.chip, 5);
+	rig_attach(&rig);
+	rig_fill(&rig);
+	rig_churn(&rig, 100);
+	rig_detach(&rig);
+
+	seen = calloc(SEEN_SLOTS, sizeof(*seen));
+	states = 0;
+	search(&rig, CUTS, IN_RECOVERY, soak ? IN_RECOVERY : IN_ANCHOR);
+	printf("# %llu states\n", states);
+	free(seen);
+	rig_exit(&rig);
+}
+
+/* With its reserve used up, a lane has the fewest blocks for its anchor: three. */
+TEST(any_five_cuts_in_attach_lose_nothing)
+{
+	brown_out(true);
+	if (soak)
+		brown_out(false);
+}
