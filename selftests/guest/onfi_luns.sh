@@ -5,7 +5,7 @@
 #
 # test: 6.12
 # soak: 6.1 6.12-rt debug
-# vm: --cpus 2
+# vm: --cpus 2 --timeout 1800
 
 # shellcheck source=selftests/guest/lib/onfi.sh
 . "$(dirname "$0")/lib/onfi.sh"

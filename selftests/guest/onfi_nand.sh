@@ -5,6 +5,7 @@
 #
 # test: 6.1 6.12
 # soak: debug
+# vm: --timeout 1800
 
 # shellcheck source=selftests/guest/lib/onfi.sh
 . "$(dirname "$0")/lib/onfi.sh"

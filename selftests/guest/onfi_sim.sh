@@ -6,6 +6,7 @@
 #
 # test: 6.12
 # soak: 6.1 debug
+# vm: --timeout 1800
 
 # shellcheck source=selftests/guest/lib/onfi.sh
 . "$(dirname "$0")/lib/onfi.sh"

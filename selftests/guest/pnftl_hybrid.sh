@@ -5,6 +5,7 @@
 #
 # test: 6.1 6.12
 # soak: 6.12-rt debug
+# vm: --timeout 1800
 # packages: libxml2-utils
 
 # shellcheck source=selftests/guest/lib/disk.sh

@@ -3,7 +3,7 @@
 
 #include "paths.h"
 
-#define MAX_CHOICES	1000
+#define MAX_CHOICES	4000
 
 static u8 taken[MAX_CHOICES], offered[MAX_CHOICES];
 static u32 length, at;
