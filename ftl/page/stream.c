@@ -128,7 +128,11 @@ int pnftl_stream_extend(struct page_ftl *p, struct page_stream *s)
 	if (s->next)
 		return 0;
 
-	block = pnftl_pool_pick(pool, PNFTL_BLOCK_FREE, s == &p->moved);
+	/*
+	 * Moved data lets a worn block rest. Not so in the stream's first block: on a board
+	 * that starts often, that is left nearly empty, is collected, and would be taken again.
+	 */
+	block = pnftl_pool_pick(pool, PNFTL_BLOCK_FREE, s == &p->moved && s->block);
 	err = pnftl_pool_erase(pool, block, PNFTL_BLOCK_OPEN);
 	if (err)
 		return err;

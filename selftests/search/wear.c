@@ -79,3 +79,8 @@ SCHEME_TEST(wear_is_level_on_a_board_that_starts_often_and_never_rests)
 {
 	wear(20, 4, U32_MAX, 40);
 }
+
+SCHEME_TEST(wear_is_level_on_a_board_that_starts_often_and_must_collect)
+{
+	wear(300, 4, U32_MAX, 80);
+}
