@@ -43,7 +43,7 @@ cuts_damage_nothing() {
 cuts_do_damage_without_atomic_groups() {
 	fat_disk 16 atomic=0
 	expect_failure logcuts "$WORK/mnt" 200 "$RANDOM" format=never,atomic=0
-	grep 'fsck.vfat says' "$WORK/stderr"
+	grep 'after cut [0-9]*: ' "$WORK/stderr" || fail "$(<"$WORK/stderr")"
 }
 
 logger_keeps_the_promise_that_it_gets() {
