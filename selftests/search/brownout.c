@@ -191,7 +191,7 @@ static void brown_out(bool reserve_used_up)
 	seen = calloc(SEEN_SLOTS, sizeof(*seen));
 	states = 0;
 	search(&rig, CUTS, IN_RECOVERY, soak ? IN_RECOVERY : IN_ANCHOR);
-	printf("# %llu states\n", states);
+	note("%llu states", states);
 	free(seen);
 	rig_exit(&rig);
 }
