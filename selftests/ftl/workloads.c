@@ -213,3 +213,32 @@ TEST(an_idle_disk_works_ahead_and_then_goes_quiet)
 	CHECK_EQ(chip_stats(&rig.chip)->reads, 0);
 	rig_exit(&rig);
 }
+
+TEST(reads_overtake_a_cached_write_but_not_for_ever)
+{
+	u64 most = 0;
+	struct rig rig;
+
+	rig_init(&rig, &geometries[2], test_seed);
+	rig_attach(&rig);
+	rig_fill(&rig);
+	/* The rig may serve the write early, so it takes a few rounds to see the limit. */
+	for (u32 round = 0; round < 200; round++) {
+		u64 reads = 0;
+
+		/* Taking an account clears it. */
+		CHECK_EQ(rig_flush(&rig), 0);
+		rig_account(&rig, PNFTL_READ);
+		rig_account(&rig, PNFTL_WRITE);
+		CHECK_EQ(rig_write_page(&rig, 0), 0);
+		/* Every other page, so that none is read ahead. */
+		for (u32 page = 2; !rig_account(&rig, PNFTL_WRITE).count; page += 2) {
+			reads += rig_account(&rig, PNFTL_READ).count;
+			CHECK_LE(reads, PNFTL_OVERTAKES);
+			CHECK_EQ(rig_read(&rig, page * rig.page_sectors), 0);
+		}
+		most = max(most, reads);
+	}
+	CHECK_EQ(most, PNFTL_OVERTAKES);
+	rig_exit(&rig);
+}
