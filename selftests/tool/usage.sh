@@ -56,6 +56,17 @@ completion_offers_commands_options_and_values() {
 	expect "values after =" "$(completed format --scheme = h)" = hybrid
 }
 
+abbreviations_of_the_first_release_keep_their_meaning() {
+	run 0 plan "${CHIP[@]}" --c 60
+	expect_value capacity -eq 60
+	run 0 plan "${CHIP[@]}" --max-write 20ms
+	mv "$WORK/stdout" "$WORK/in-full"
+	run 0 plan "${CHIP[@]}" --m 20ms
+	cmp "$WORK/in-full" "$WORK/stdout"
+	run 2 info --b
+	said '--bad-blocks needs a value'
+}
+
 size_options_accept_common_spellings() {
 	local size
 
@@ -162,6 +173,7 @@ output_that_cannot_be_written_is_an_error() {
 add_case every_command_has_help
 add_case the_manual_page_has_every_option
 add_case completion_offers_commands_options_and_values
+add_case abbreviations_of_the_first_release_keep_their_meaning
 add_case size_options_accept_common_spellings
 add_case time_options_accept_common_spellings
 add_case times_that_look_like_the_wrong_unit_get_a_warning

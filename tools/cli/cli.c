@@ -313,18 +313,25 @@ static const struct cli_option *find_option(const struct cli_option **all, size_
 	return NULL;
 }
 
+static struct option long_option(const char *name, const struct cli_option *o, size_t index)
+{
+	return (struct option) { name, o->type != CLI_FLAG, NULL, FIRST_OPTION + index };
+}
+
 /* Returns false if it printed the help or the version, so that the command must not run. */
 static bool parse_options(int argc, char **argv)
 {
 	const struct cli_option *all[MAX_OPTIONS], *o;
-	struct option longs[MAX_OPTIONS + 1] = { 0 };
+	struct option longs[2 * MAX_OPTIONS + 1] = { 0 }, *last = longs;
 	char shorts[2 * MAX_OPTIONS + 2] = ":", *next = shorts + 1;
 	size_t count = list_options(all);
 	int code;
 
 	for (size_t i = 0; i < count; i++) {
 		o = all[i];
-		longs[i] = (struct option) { o->name, o->type != CLI_FLAG, NULL, FIRST_OPTION + i };
+		*last++ = long_option(o->name, o, i);
+		if (o->abbreviation)
+			*last++ = long_option(o->abbreviation, o, i);
 		if (o->letter)
 			*next++ = o->letter;
 		if (o->letter && o->type != CLI_FLAG)

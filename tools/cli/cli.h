@@ -31,6 +31,8 @@ enum cli_type {
  * @max: the greatest; 0 for as much as the type holds
  * @usual_min: a shorter time is probably in the wrong unit, and gets a warning
  * @usual_max: likewise for a longer one, unless this is 0
+ * @abbreviation: a prefix of @name that a release took for it, and that a newer option
+ *	would make ambiguous; or NULL
  */
 struct cli_option {
 	const char *name;
@@ -43,6 +45,7 @@ struct cli_option {
 	u64 max;
 	u64 usual_min;
 	u64 usual_max;
+	const char *abbreviation;
 };
 
 /* For a deadline, a period or the like: no flash is so quick, so milliseconds were meant. */

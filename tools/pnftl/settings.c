@@ -27,9 +27,10 @@ static u64 max_write_us;
 const struct cli_option format_options[] = {
 	{ "scheme", 0, CLI_TEXT, &scheme, "NAME", "page (the default) or hybrid" },
 	{ "capacity", 'c', CLI_PERCENT, &capacity, "PERCENT", "the disk's share of the whole MTD",
-	  PNFTL_RANGE_CAPACITY },
+	  PNFTL_RANGE_CAPACITY, .abbreviation = "c" },
 	{ "max-write", 0, CLI_TIME, &max_write_us, "TIME",
-	  "or: the largest with this write guarantee", PNFTL_RANGE_MAX_WRITE_US, CLI_USUAL_DEADLINE },
+	  "or: the largest with this write guarantee", PNFTL_RANGE_MAX_WRITE_US, CLI_USUAL_DEADLINE,
+	  .abbreviation = "m" },
 	{ "reserve", 0, CLI_PERCENT, &reserve, "PERCENT", "blocks that may go bad; default 2",
 	  PNFTL_RANGE_RESERVE },
 	{ "atomic", 0, CLI_NUMBER, &atomic, "PAGES", "the largest atomic group; 0 for none",

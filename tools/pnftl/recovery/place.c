@@ -96,7 +96,8 @@ struct lane_map {
 static const char *bad_list;
 
 const struct cli_option dump_options[] = {
-	{ "bad-blocks", 0, CLI_TEXT, &bad_list, "LIST", "those of a dump's MTD, as in 7,60-63" },
+	{ "bad-blocks", 0, CLI_TEXT, &bad_list, "LIST", "those of a dump's MTD, as in 7,60-63",
+	  .abbreviation = "b" },
 	{ }
 };
 
