@@ -122,6 +122,19 @@ soak_runs_each_guest_script_once_on_latest() {
 	grep -q '^ok 3 short@latest+PART ' ../output
 }
 
+command_for_a_failed_job_repeats_only_that_job() {
+	local variables
+
+	small_tree
+	job selftests/build/a.sh '# test: 6.1 6.12'
+	job selftests/build/aa.sh '# test: 6.1'
+	touch ../fail-a
+	expect_run 1 'a a aa b c' selftests/run test
+	read -ra variables < <(sed -n 's/^# failed: make test \(.*\) (see .*/\1/p' ../output)
+	expect_run 1 a "${variables[@]}" selftests/run test
+	expect "its kernel" "$(cut -d' ' -f2 ../ran)" = 6.1
+}
+
 bench_resumes_until_the_code_changes() {
 	small_tree
 	touch ../fail-m2
@@ -142,5 +155,6 @@ add_case soak_repeats_all_after_any_change
 add_case pass_during_an_edit_does_not_count
 add_case make_test_always_runs_every_job_and_long_ones_first
 add_case soak_runs_each_guest_script_once_on_latest
+add_case command_for_a_failed_job_repeats_only_that_job
 add_case bench_resumes_until_the_code_changes
 run_cases
