@@ -107,11 +107,11 @@ static bool same_blocks(const struct pnftl_chip *chip, const struct pnftl_super 
  * @chip: the chip
  * @super: from an anchor page
  *
- * Return: true if its pages, blocks and pairing are the chip's, and the chip is large enough.
+ * Return: true if its pages, blocks and pairing are the chip's.
  */
 bool pnftl_layout_fits(const struct pnftl_chip *chip, const struct pnftl_super *super)
 {
-	return same_blocks(chip, super) && le32_to_cpu(super->mtd_blocks) <= chip->blocks &&
+	return same_blocks(chip, super) &&
 	       le32_to_cpu(super->pairing_crc) == pnftl_pairing_crc(chip);
 }
 

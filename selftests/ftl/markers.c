@@ -204,6 +204,33 @@ SCHEME_TEST(an_anchor_that_was_hidden_from_a_format_does_not_hide_the_new_disk)
 	rig_exit(&rig);
 }
 
+SCHEME_TEST(a_larger_disks_anchor_in_a_bad_block_does_not_hide_the_new_disk)
+{
+	struct pnftl_chip *chip;
+	struct rig rig;
+	u32 anchor;
+
+	rig_init(&rig, &geometry, test_seed);
+	chip = &rig.chip.pnftl;
+	anchor = use_for_some_boots(&rig, 8, 3);
+	rig.chip.marks[anchor] = PNFTL_MARK_BAD;
+	for (u32 block = 0; block < geometry.blocks; block++)
+		if (block != anchor)
+			CHECK_EQ(chip->ops->erase(chip, block), 0);
+
+	chip->blocks--;
+	chip->lun_blocks--;
+	CHECK(anchor < chip->blocks);
+	rig_forget(&rig);
+	rig.options.disk_id += 2;
+	rig.options.check = false;
+	rig_attach(&rig);
+	rig_churn(&rig, 20);
+	rig.chip.marks[anchor] = PNFTL_MARK_GOOD;
+	rig_reload(&rig);
+	rig_exit(&rig);
+}
+
 /* Mark all free blocks bad if the reserve covers that, and return how many they are. */
 static u32 mark_last_free_blocks(struct rig *rig)
 {
