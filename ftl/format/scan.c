@@ -177,6 +177,45 @@ static void drop_candidate(struct pnftl_candidate *c)
 	kfree(c);
 }
 
+/* A programmer leaves bad blocks alone, and need not erase the old log beyond its image. */
+static bool replaced_by_image(const struct scan *scan, const struct pnftl_candidate *marked)
+{
+	const struct pnftl_candidate *c;
+
+	list_for_each_entry(c, &scan->candidates, list)
+		if (!c->marked && pnftl_candidate_is_image(c) &&
+		    c->page.header.disk_id != marked->page.header.disk_id)
+			return true;
+	return false;
+}
+
+/* The replay takes two pages of RAM. A boot loader may have no third, so give up ours meanwhile. */
+static int try_marked_anchor(struct scan *scan, const struct pnftl_candidate *c)
+{
+	int counts;
+
+	kfree(scan->buf);
+	counts = pnftl_marked_anchor_counts(&scan->flash, c);
+	scan->buf = kmalloc(scan->flash.chip->page_size, GFP_KERNEL);
+	return scan->buf ? counts : -ENOMEM;
+}
+
+/* Drop a block that has enough pages to win. An earlier disk's anchor in a bad block cannot. */
+static int leave_out(struct scan *scan, struct pnftl_candidate *c)
+{
+	int counts = !c->marked || !replaced_by_image(scan, c);
+
+	if (counts && c->marked) {
+		int err = count_shown_pages(scan, c, U32_MAX);
+
+		counts = err ? err : try_marked_anchor(scan, c);
+	}
+	if (counts > 0)
+		scan->left_out = max(scan->left_out, c->generation | PNFTL_ERA);
+	drop_candidate(c);
+	return min(counts, 0);
+}
+
 /*
  * If the list is too long, drop a block: one that has too few pages to win, or else the oldest.
  * The anchors of a factory image always stay, since a bad block's anchor is judged by them.
@@ -207,9 +246,7 @@ static int shorten_list(struct scan *scan)
 		if (!oldest || c->generation < oldest->generation)
 			oldest = c;
 	}
-	scan->left_out = max(scan->left_out, oldest->generation | PNFTL_ERA);
-	drop_candidate(oldest);
-	return 0;
+	return oldest ? leave_out(scan, oldest) : 0;
 }
 
 /* Only an anchor can say how large the area is, so go on until one has been found. */
@@ -232,29 +269,6 @@ static int find_candidates(struct scan *scan, u32 blocks)
 	for (u32 i = 0; i < scan->unreadable; i++)
 		scan->root->info.generation = pnftl_next_generation(scan->root->info.generation);
 	return 0;
-}
-
-/* A programmer leaves bad blocks alone, and need not erase the old log beyond its image. */
-static bool replaced_by_image(const struct scan *scan, const struct pnftl_candidate *marked)
-{
-	const struct pnftl_candidate *c;
-
-	list_for_each_entry(c, &scan->candidates, list)
-		if (!c->marked && pnftl_candidate_is_image(c) &&
-		    c->page.header.disk_id != marked->page.header.disk_id)
-			return true;
-	return false;
-}
-
-/* The replay takes two pages of RAM. A boot loader may have no third, so give up ours meanwhile. */
-static int try_marked_anchor(struct scan *scan, const struct pnftl_candidate *c)
-{
-	int counts;
-
-	kfree(scan->buf);
-	counts = pnftl_marked_anchor_counts(&scan->flash, c);
-	scan->buf = kmalloc(scan->flash.chip->page_size, GFP_KERNEL);
-	return scan->buf ? counts : -ENOMEM;
 }
 
 /* Returns 1 if the block stays in the list, 0 if not, or an error. */

@@ -2,6 +2,7 @@
 /* The boot loaders' reader names what is wrong, and never shows wrong or stale data. */
 
 #include <linux/errno.h>
+#include <linux/slab.h>
 #include <linux/string.h>
 
 #include "ktap.h"
@@ -191,6 +192,35 @@ SCHEME_TEST(the_boot_reader_refuses_a_disk_whose_newest_anchor_is_lost)
 		CHECK(!loader_check_same(&rig, RAM, test_seed));
 		rig_exit(&rig);
 	}
+}
+
+/* No writer does that. The reader's short list treats the two kinds of anchor differently. */
+TEST(the_boot_reader_refuses_anchors_whose_later_pages_claim_to_be_a_factory_images)
+{
+	const struct pnftl_media *media;
+	struct pnftl_anchor_page *page;
+	struct pnftl_chip *chip;
+	struct rig rig;
+	u32 anchor;
+
+	start_full(&rig, &one_lane);
+	chip = &rig.chip.pnftl;
+	media = rig_media(&rig, 0);
+	anchor = pnftl_block_nr(&media->pool, media->anchor.block);
+	rig_pull_plug(&rig);
+
+	page = kmemdup(chip_peek(&rig.chip, anchor * one_lane.pages), one_lane.page_size, 0);
+	for (u32 block = 0; block < 10; block++) {
+		CHECK_EQ(chip->ops->erase(chip, block), 0);
+		for (u32 slot = 0; slot < 3; slot++) {
+			page->gap_bytes = cpu_to_le32(slot ? PNFTL_GAPS_UNKNOWN : 0);
+			rig_mend_crc(page, one_lane.page_size);
+			CHECK_EQ(chip->ops->program(chip, block, slot, page), 0);
+		}
+	}
+	CHECK(try_open(&rig) != PNFTL_READER_OK);
+	kfree(page);
+	rig_exit(&rig);
 }
 
 static enum sim_value torn_page;

@@ -5,7 +5,7 @@
 #include <linux/slab.h>
 
 #include "ktap.h"
-#include "rig.h"
+#include "loader.h"
 
 static const struct geometry geometries[] = {
 	{ .luns = 2, .blocks = 48, .pages = 16, .page_size = 1024 },
@@ -183,6 +183,35 @@ SCHEME_TEST(a_factory_image_replaces_a_disk_whose_anchor_block_has_turned_bad)
 	rig_pull_plug(&rig);
 	program(&f, &rig);
 	use(&rig);
+	rig_exit(&rig);
+	rig_exit(&f.scratch);
+}
+
+/* The reader's list has no room for so many anchors, but none of them could win. */
+SCHEME_TEST(the_boot_reader_opens_a_factory_image_among_old_anchors_in_bad_blocks)
+{
+	struct loader loader;
+	struct factory f;
+	struct rig rig;
+
+	make_images(&f, &geometries[1], 3);
+	rig_init(&rig, f.geometry, test_seed + 1);
+	rig.options.reserve = 6;
+	rig.options.check = false;
+	for (int marked = 0; marked < 12; marked++) {
+		const struct pnftl_media *media;
+		u32 anchor;
+
+		rig_attach(&rig);
+		media = rig_media(&rig, 0);
+		anchor = pnftl_block_nr(&media->pool, media->anchor.block);
+		rig_pull_plug(&rig);
+		rig.chip.marks[anchor] = PNFTL_MARK_BAD;
+	}
+	program(&f, &rig);
+	CHECK_EQ(loader_open(&loader, &rig.chip, PNFTL_READER_BUFFER_SIZE), 0);
+	loader_close(&loader);
+	CHECK(loader_check_same(&rig, PNFTL_READER_BUFFER_SIZE, test_seed));
 	rig_exit(&rig);
 	rig_exit(&f.scratch);
 }
