@@ -39,6 +39,14 @@ static struct pnftl_reservation *reservation_of_sender(struct pnftl_disk *disk,
 	return NULL;
 }
 
+/* The reservation of a partition that is resized lasts until the next close. */
+static bool sender_was_resized(const struct pnftl_disk *disk, const struct pnftl_io *io,
+			       const struct pnftl_reservation *res)
+{
+	return io->sender.start == res->info.extent.start &&
+	       io->sender.sectors != pnftl_disk_sectors(disk);
+}
+
 /* A flush covers all that may have been written through its sender, and nothing else. */
 static u32 regions_to_flush(const struct pnftl_disk *disk, const struct pnftl_io *io)
 {
@@ -47,7 +55,7 @@ static u32 regions_to_flush(const struct pnftl_disk *disk, const struct pnftl_io
 	for_each_reservation(res, disk) {
 		if (pnftl_same_extent(&io->sender, &res->info.extent))
 			return BIT(res->region.nr);
-		if (res->region.foreign)
+		if (res->region.foreign || sender_was_resized(disk, io, res))
 			regions |= BIT(res->region.nr);
 	}
 	return regions;

@@ -421,3 +421,20 @@ TEST(flush_reports_the_error_of_a_reservation_that_ends_meanwhile)
 {
 	run(&one_lun, flush_while_a_reservation_ends, NULL);
 }
+
+static void flush_after_a_resize(void *unused)
+{
+	struct user *user = new_logger(4, (struct pnftl_terms) { .record = 6, .mean = 3 });
+
+	user_write(user, user->partition.start, 1);
+	user->partition.sectors += rig->page_sectors;
+	user_flush(user);
+}
+
+TEST(flush_covers_what_was_written_before_a_reserved_partition_was_resized)
+{
+	users_age_disk(&one_lun, test_seed);
+	machine_start(flush_after_a_resize, NULL);
+	users_check_after_cut();
+	users_exit();
+}
