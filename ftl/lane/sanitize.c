@@ -57,6 +57,8 @@ void pnftl_lane_sanitize_begin(struct pnftl_lane *lane)
 	for (u32 nr = 0; nr < media->layout.blocks; nr++)
 		pnftl_pool_set_unsanitized(pool, &pool->blocks[nr],
 					   needs_sanitizing(media, &pool->blocks[nr]));
+	/* A vote can hold a page's old entry beside its new one, and the next page repeats both. */
+	media->log.repeats_unsanitized = true;
 	lane->sanitize_pass = PASS_DATA;
 	lane->sanitize_block = 0;
 }
@@ -97,7 +99,8 @@ static int sanitize_goal(struct pnftl_lane *lane, struct pnftl_block *block)
 	/* The other steps use space and log pages, but none that a request may need. */
 	if (scheme->caught_up && !scheme->caught_up(ftl))
 		return pnftl_lane_next_goal(lane, PNFTL_SERVING);
-	if (pnftl_log_room(&media->log) <= media->log_lead)
+	/* If the root moved on from a head with one page, that page could not be lost. */
+	if (pnftl_log_room(&media->log) <= media->log_lead && media->log.chain.filled != 1)
 		return PNFTL_P_LOG_PAGES;
 	return scheme->sanitize_goal(ftl, first_pass_for(block) == PASS_DATA ? block : NULL);
 }

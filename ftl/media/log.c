@@ -380,6 +380,9 @@ int pnftl_log_commit(struct pnftl_log *log)
 		chain->blocks[chain->length++] = nr;
 		chain->filled = 0;
 	}
+	if (log->repeats_unsanitized)
+		pnftl_pool_set_unsanitized(pool, &pool->blocks[nr], true);
+	log->repeats_unsanitized = false;
 	finish_commit(log, logged);
 	return 0;
 }

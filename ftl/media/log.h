@@ -101,6 +101,7 @@ struct pnftl_atomic_group {
  * @quiet: the newest page only fulfils the promise of a %PNFTL_LOG_QUIET page before it, so
  *	that any one page can be lost, even if the next commit is cut
  * @clean: attach found that the last stop was a shutdown
+ * @repeats_unsanitized: the next page repeats deltas from before sanitizing began
  * @refresh_commits: commits that are needed to be rid of a weak or lost log page
  * @flags: the PNFTL_LOG_* flags for the next page
  * @changes: the scheme's changes since the last commit, in order
@@ -122,6 +123,7 @@ struct pnftl_log {
 	bool committed;
 	bool quiet;
 	bool clean;
+	bool repeats_unsanitized;
 	u32 refresh_commits;
 	u32 flags;
 	struct pnftl_change *changes;

@@ -230,6 +230,52 @@ static bool *stop(struct rig *rig, u32 writes, bool detach)
 	return metadata;
 }
 
+/* Returns 1 if the log's head has just one page, after checking that attach can do without it. */
+static u32 try_losing_the_heads_only_page(struct rig *running)
+{
+	const struct pnftl_log_chain *chain = &rig_media(running, 0)->log.chain;
+	struct rig rig;
+
+	if (chain->filled != 1 || chain->length < 2)
+		return 0;
+	rig_copy(&rig, running);
+	rig.disk = NULL;
+	sim_array_spoil(rig.chip.array, pnftl_chain_block(chain, 0) * rig.chip.pnftl.block_pages);
+	rig.options.format = PNFTL_FORMAT_NEVER;
+	/* The lost page may be the last flush's, so the model does not hold. */
+	rig_forget(&rig);
+	rig_attach(&rig);
+	rig_exit(&rig);
+	return 1;
+}
+
+/* In small blocks, the log's next block is due almost as soon as the last one is begun. */
+TEST(the_only_page_of_the_logs_head_can_be_lost_during_background_work)
+{
+	for (u32 pages = 8; pages <= 16; pages++) {
+		const struct geometry small = { .blocks = 100, .pages = pages, .page_size = 512 };
+		struct pnftl_lane *lane;
+		struct rig rig;
+		u32 tries = 0;
+
+		context("%u pages in a block", pages);
+		rig_init(&rig, &small, test_seed);
+		rig_attach(&rig);
+		lane = pnftl_disk_lane(rig.disk, 0);
+		while (tries < 8) {
+			CHECK_EQ(rig_write_page(&rig, 0), 0);
+			CHECK_EQ(rig_flush(&rig), 0);
+			while (pnftl_lane_idle(lane, false))
+				;
+			tries += try_losing_the_heads_only_page(&rig);
+		}
+		pnftl_lane_sanitize_begin(lane);
+		while (pnftl_lane_sanitize_step(lane))
+			try_losing_the_heads_only_page(&rig);
+		rig_exit(&rig);
+	}
+}
+
 SCHEME_TEST(any_one_metadata_page_can_be_lost_after_a_pause_or_a_detach)
 {
 	struct geometry small = { .blocks = 40, .pages = 8, .page_size = 512 };

@@ -128,8 +128,14 @@ static int change(struct chip *chip, enum pnftl_op op, u32 block, u32 page, cons
 
 static int chip_program(struct pnftl_chip *pnftl, u32 block, u32 page, const void *buf)
 {
+	struct chip *chip = to_chip(pnftl);
+
 	CHECK(page < pnftl->block_pages);
-	return change(to_chip(pnftl), PNFTL_OP_PROGRAM, block, page, buf);
+	if (chip->failing_block == block + 1) {
+		chip->failing_block = 0;
+		chip->fail_in[PNFTL_OP_PROGRAM] = 1;
+	}
+	return change(chip, PNFTL_OP_PROGRAM, block, page, buf);
 }
 
 static int chip_erase(struct pnftl_chip *pnftl, u32 block)

@@ -44,6 +44,7 @@ struct geometry {
  * @cut_in: power fails during the Nth program or erase from now; 0 for never
  * @fail_in: for each &enum pnftl_op, the Nth from now fails; 0 for never
  * @fail_count: and so many in a row
+ * @failing_block: the next program of this block, plus one, fails
  * @error: if set, every program and erase gives this, and does nothing
  * @read_error: likewise for reads
  * @miscorrect: this page, plus one, reads with a wrong byte and no error
@@ -68,6 +69,7 @@ struct chip {
 	u32 cut_in;
 	u32 fail_in[PNFTL_OPS];
 	u32 fail_count;
+	u32 failing_block;
 	int error;
 	int read_error;
 	u32 miscorrect;

@@ -346,6 +346,50 @@ TEST(sanitize_erases_the_crc_of_a_discarded_page)
 	}
 }
 
+/* Whether the log's last page has a page's entry from before its vote too, and with what CRC. */
+static bool vote_has_old_entry(const struct pnftl_media *media, __le32 *crc)
+{
+	struct pnftl_log_page *last = media->log.chain.last;
+	u32 own = le16_to_cpu(last->own), first_staged = own - le16_to_cpu(last->staged);
+	const struct pnftl_delta *delta = pnftl_log_page_deltas(&media->layout, last) +
+					  le16_to_cpu(last->repeated);
+
+	for (u32 old = 0; old < first_staged; old++) {
+		*crc = cpu_to_le32(le64_to_cpu(delta[old].value) >> PNFTL_MAP_CRC_SHIFT);
+		for (u32 staged = first_staged; staged < own; staged++)
+			if (delta[staged].index == delta[old].index)
+				return true;
+	}
+	return false;
+}
+
+/* The vote fills the log's head, so the page that repeats it goes to the next block. */
+TEST(sanitize_erases_a_crc_that_is_repeated_in_the_replacement_of_a_log_block)
+{
+	const struct geometry two_lanes = { .luns = 2, .blocks = 64, .pages = 32, .page_size = 2048 };
+	struct pnftl_media *media;
+	struct rig rig;
+	__le32 crc;
+
+	rig_init(&rig, &two_lanes, test_seed);
+	rig.options.reserve = RESERVE_PERCENT;
+	rig_attach(&rig);
+	rig_fill(&rig);
+	media = rig_media(&rig, 0);
+	do {
+		for (int i = 0; i < 8; i++)
+			CHECK_EQ(rig_write_page(&rig, rnd(&rig.seed, rig_pages(&rig))), 0);
+		CHECK_EQ(rig_flush(&rig), 0);
+	} while (media->log.chain.filled < media->flash.safe_pages || !vote_has_old_entry(media, &crc));
+
+	CHECK_GT(count_pages_with(&rig, &crc, sizeof(crc)), 0);
+	rig.chip.failing_block = 1 + pnftl_block_nr(&media->pool, media->log.next);
+	sanitize_alone(&rig);
+	CHECK_EQ(rig.chip.failures, 1);
+	CHECK_EQ(count_pages_with(&rig, &crc, sizeof(crc)), 0);
+	rig_exit(&rig);
+}
+
 SCHEME_TEST(sanitize_waits_for_a_commit_and_forces_none)
 {
 	struct rig rig;
