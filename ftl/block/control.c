@@ -11,9 +11,9 @@
 #include <linux/miscdevice.h>
 #include <linux/module.h>
 #include <linux/nospec.h>
-#include <linux/rwsem.h>
 #include <linux/slab.h>
 #include <linux/spinlock.h>
+#include <linux/srcu.h>
 #include <linux/string.h>
 #include <linux/uaccess.h>
 
@@ -24,11 +24,11 @@
 #include "sanitize.h"
 
 /*
- * The disks that admission control can be asked about. They have a lock of their own,
- * since mtd_table_mutex would make a real-time caller wait for another disk's attach.
+ * The disks that the ioctls can be asked about. Changes hold mtd_table_mutex. Readers use
+ * SRCU, so that a real-time caller never waits for another disk's attach or detach.
  */
-static struct pnftl_dev *disks[PNFTL_MAX_DISKS];
-static DECLARE_RWSEM(disks_lock);
+static struct pnftl_dev __rcu *disks[PNFTL_MAX_DISKS];
+DEFINE_STATIC_SRCU(disks_srcu);
 
 static const struct pnftl_control_ops *control_ops;
 
@@ -36,7 +36,7 @@ static const struct pnftl_control_ops *control_ops;
  * struct control_file - the state of one open file of the control device
  * @lock: protects @last_attach, since several threads can share the file
  * @last_attach: the result of the last attach through this file
- * @sanitize_lock: protects @sanitize; it is taken before disks_lock
+ * @sanitize_lock: protects @sanitize
  * @sanitize: the last request to sanitize a disk through this file
  */
 struct control_file {
@@ -52,9 +52,7 @@ struct control_file {
  */
 void pnftl_control_add(struct pnftl_dev *dev)
 {
-	down_write(&disks_lock);
-	disks[dev->devnum] = dev;
-	up_write(&disks_lock);
+	rcu_assign_pointer(disks[dev->devnum], dev);
 }
 
 /**
@@ -63,10 +61,10 @@ void pnftl_control_add(struct pnftl_dev *dev)
  */
 void pnftl_control_remove(struct pnftl_dev *dev)
 {
-	down_write(&disks_lock);
-	if (disks[dev->devnum] == dev)
-		disks[dev->devnum] = NULL;
-	up_write(&disks_lock);
+	if (rcu_access_pointer(disks[dev->devnum]) != dev)
+		return;
+	RCU_INIT_POINTER(disks[dev->devnum], NULL);
+	synchronize_srcu(&disks_srcu);
 }
 
 static int control_attach(struct control_file *ctl, struct pnftl_attach_req __user *arg)
@@ -116,13 +114,19 @@ static int control_detach(const struct pnftl_detach_req __user *arg)
 	return control_ops->detach(req.disk);
 }
 
+static struct pnftl_dev *disk_by_number(u32 devnum)
+{
+	return srcu_dereference(disks[devnum], &disks_srcu);
+}
+
 static struct pnftl_dev *find_disk(u32 major, u32 minor)
 {
-	lockdep_assert_held(&disks_lock);
+	for (u32 devnum = 0; devnum < ARRAY_SIZE(disks); devnum++) {
+		struct pnftl_dev *dev = disk_by_number(devnum);
 
-	for (size_t i = 0; i < ARRAY_SIZE(disks); i++)
-		if (disks[i] && pnftl_admit_matches(disks[i], major, minor))
-			return disks[i];
+		if (dev && pnftl_admit_matches(dev, major, minor))
+			return dev;
+	}
 	return NULL;
 }
 
@@ -130,15 +134,15 @@ static int control_admit(struct pnftl_admit_req __user *arg, bool prepare)
 {
 	struct pnftl_admit_req req;
 	struct pnftl_dev *dev;
-	int err;
+	int idx, err;
 
 	if (copy_from_user(&req, arg, sizeof(req)))
 		return -EFAULT;
 
-	down_read(&disks_lock);
+	idx = srcu_read_lock(&disks_srcu);
 	dev = find_disk(req.major, req.minor);
 	err = dev ? pnftl_admit(dev, &req, prepare) : -ENODEV;
-	up_read(&disks_lock);
+	srcu_read_unlock(&disks_srcu, idx);
 
 	if (!err && copy_to_user(arg, &req, sizeof(req)))
 		return -EFAULT;
@@ -149,17 +153,17 @@ static int control_reserve(struct pnftl_reserve_req __user *arg, bool may_change
 {
 	struct pnftl_reserve_req req;
 	struct pnftl_dev *dev;
-	int err;
+	int idx, err;
 
 	if (copy_from_user(&req, arg, sizeof(req)))
 		return -EFAULT;
 	if (!may_change && req.flags != PNFTL_RESERVE_ASK)
 		return -EBADF;
 
-	down_read(&disks_lock);
+	idx = srcu_read_lock(&disks_srcu);
 	dev = find_disk(req.major, req.minor);
 	err = dev ? pnftl_reserve(dev, &req) : -ENODEV;
-	up_read(&disks_lock);
+	srcu_read_unlock(&disks_srcu, idx);
 
 	if ((!err || err == -ENOSPC) && copy_to_user(arg, &req, sizeof(req)))
 		return -EFAULT;
@@ -170,7 +174,7 @@ static int control_sanitize(struct control_file *ctl, const struct pnftl_sanitiz
 {
 	struct pnftl_sanitize_req req;
 	struct pnftl_dev *dev;
-	int err;
+	int idx, err;
 
 	if (copy_from_user(&req, arg, sizeof(req)))
 		return -EFAULT;
@@ -180,10 +184,10 @@ static int control_sanitize(struct control_file *ctl, const struct pnftl_sanitiz
 		return -ENODEV;
 
 	mutex_lock(&ctl->sanitize_lock);
-	down_read(&disks_lock);
-	dev = disks[array_index_nospec(req.disk, ARRAY_SIZE(disks))];
+	idx = srcu_read_lock(&disks_srcu);
+	dev = disk_by_number(array_index_nospec(req.disk, ARRAY_SIZE(disks)));
 	err = dev ? pnftl_sanitize_start(&ctl->sanitize, dev) : -ENODEV;
-	up_read(&disks_lock);
+	srcu_read_unlock(&disks_srcu, idx);
 	mutex_unlock(&ctl->sanitize_lock);
 	return err;
 }
@@ -192,12 +196,12 @@ static int control_sanitize_status(struct control_file *ctl,
 				   struct pnftl_sanitize_status __user *arg)
 {
 	struct pnftl_sanitize_status status = { };
-	int err;
+	int idx, err;
 
 	mutex_lock(&ctl->sanitize_lock);
-	down_read(&disks_lock);
-	err = pnftl_sanitize_status(&ctl->sanitize, disks[ctl->sanitize.devnum], &status);
-	up_read(&disks_lock);
+	idx = srcu_read_lock(&disks_srcu);
+	err = pnftl_sanitize_status(&ctl->sanitize, disk_by_number(ctl->sanitize.devnum), &status);
+	srcu_read_unlock(&disks_srcu, idx);
 	mutex_unlock(&ctl->sanitize_lock);
 
 	if (!err && copy_to_user(arg, &status, sizeof(status)))
@@ -254,10 +258,11 @@ static int control_open(struct inode *inode, struct file *file)
 static int control_release(struct inode *inode, struct file *file)
 {
 	struct control_file *ctl = file->private_data;
+	int idx;
 
-	down_read(&disks_lock);
-	pnftl_sanitize_cancel(&ctl->sanitize, disks[ctl->sanitize.devnum]);
-	up_read(&disks_lock);
+	idx = srcu_read_lock(&disks_srcu);
+	pnftl_sanitize_cancel(&ctl->sanitize, disk_by_number(ctl->sanitize.devnum));
+	srcu_read_unlock(&disks_srcu, idx);
 	pnftl_sanitize_wait(&ctl->sanitize);
 	kfree(ctl);
 	return 0;
