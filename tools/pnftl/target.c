@@ -46,7 +46,7 @@ static const struct reference_chip {
 	u32 op_us[PNFTL_OPS];
 	u32 xfer_us;
 } reference_chips[] = {
-	{ "parallel", 4096, TABLE_BLOCKS, { 25, 700, 2000 }, 108 },
+	{ "parallel", 4096, TABLE_BLOCKS, { 25, 700, 2000 }, 109 },
 	{ "spi", 2048, 0, { 60, 700, 10000 }, 86 },
 };
 
@@ -398,7 +398,7 @@ static void check_given_geometry(const struct pnftl_chip *chip)
 	if ((geometry.page_size && geometry.page_size != chip->page_size) ||
 	    (geometry.pages && geometry.pages != chip->block_pages) ||
 	    (geometry.block_size && geometry.block_size != block_size))
-		cli_misuse("%s: has blocks of %u pages of %u bytes, without spare areas; leave out the options that say otherwise",
+		cli_misuse("%s: has blocks of %u pages of %u bytes, not counting spare areas; leave out the options that say otherwise",
 			   chip->name, chip->block_pages, chip->page_size);
 	if (geometry.offset != NO_OFFSET)
 		count_units("offset", geometry.offset, block_size, "blocks");
