@@ -48,7 +48,8 @@ struct pnftl_chip;
  * @program: Program a page. Returns 0, or -EIO if the chip reports a failure.
  * @erase: Erase a block. Returns 0, or -EIO if the chip reports a failure.
  * @mark: Look a block up in the bad-block table. Returns an &enum pnftl_mark.
- * @mark_bad: Mark a block bad. The driver may erase the block first.
+ * @mark_bad: Mark a block bad. The driver may erase the block first, but must leave
+ *	alone one that is bad or reserved already.
  *
  * Each may also return any other negative error, such as a timeout. Such an error
  * says nothing about the block. Lanes make these calls concurrently, each for its

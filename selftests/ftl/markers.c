@@ -55,6 +55,26 @@ SCHEME_TEST(any_block_can_turn_bad_between_attaches_and_nothing_is_lost)
 	}
 }
 
+/* As when a driver moves its bad-block table, and has not yet written it. */
+SCHEME_TEST(a_block_of_data_that_the_driver_reserves_is_emptied_and_left_alone)
+{
+	struct rig rig;
+	u32 block;
+
+	rig_init(&rig, &geometry, test_seed);
+	rig.options.check = false;
+	rig_attach(&rig);
+	rig_fill(&rig);
+	block = rig_find_sector(&rig, 0) / geometry.pages;
+	rig_detach(&rig);
+	rig.chip.marks[block] = PNFTL_MARK_RESERVED;
+	rig_attach(&rig);
+	rig_churn(&rig, chip_pages(&rig.chip));
+	rig_reload(&rig);
+	CHECK_EQ(rig.chip.marks[block], PNFTL_MARK_RESERVED);
+	rig_exit(&rig);
+}
+
 SCHEME_TEST(a_bad_anchor_block_whose_contents_are_gone_is_refused)
 {
 	for (u32 erased = 0; erased < 2; erased++) {

@@ -149,13 +149,13 @@ static int chip_mark(struct pnftl_chip *pnftl, u32 block)
 	return to_chip(pnftl)->marks[block];
 }
 
-/* As the kernel's NAND core does, this erases the block first, unless it is marked already. */
+/* As the kernel's NAND core does, this erases the block first, unless it is bad or reserved. */
 static int chip_mark_bad(struct pnftl_chip *pnftl, u32 block)
 {
 	struct chip *chip = to_chip(pnftl);
 	int err;
 
-	if (chip->marks[block] == PNFTL_MARK_BAD)
+	if (chip->marks[block] != PNFTL_MARK_GOOD)
 		return 0;
 	err = change(chip, PNFTL_OP_ERASE, block, 0, NULL);
 	if (err && (err != -EIO || chip->error))
