@@ -4,6 +4,7 @@
 #include <signal.h>
 #include <stdarg.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include <linux/printk.h>
 
@@ -67,11 +68,28 @@ static void __attribute__((constructor)) watch_for_abort(void)
 }
 
 /* Steele, Lea and Flood's SplitMix64. */
-u32 rnd(u64 *seed, u32 n)
+static u64 split_mix(u64 *seed)
 {
 	u64 z = *seed += 0x9e3779b97f4a7c15;
 
 	z = (z ^ z >> 30) * 0xbf58476d1ce4e5b9;
 	z = (z ^ z >> 27) * 0x94d049bb133111eb;
-	return ((z ^ z >> 31) >> 32) * n >> 32;
+	return z ^ z >> 31;
+}
+
+u32 rnd(u64 *seed, u32 n)
+{
+	return (split_mix(seed) >> 32) * n >> 32;
+}
+
+u64 digest(u64 hash, const void *data, size_t bytes)
+{
+	for (size_t at = 0; at < bytes; at += sizeof(hash)) {
+		u64 word;
+
+		memcpy(&word, data + at, sizeof(word));
+		word ^= hash;
+		hash = split_mix(&word);
+	}
+	return hash;
 }

@@ -29,6 +29,10 @@ __printf(1, 2) void note(const char *fmt, ...);
 /* A number below @n, from the generator whose state is @seed. */
 u32 rnd(u64 *seed, u32 n);
 
+/* Mix some bytes, a multiple of eight, into @hash; or mix in some numbers. */
+u64 digest(u64 hash, const void *data, size_t bytes);
+#define DIGEST(hash, ...)	digest(hash, (u64[]){ __VA_ARGS__ }, sizeof((u64[]){ __VA_ARGS__ }))
+
 extern unsigned int log_lines;
 extern char last_log[512];
 

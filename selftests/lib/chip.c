@@ -111,6 +111,10 @@ static int change(struct chip *chip, enum pnftl_op op, u32 block, u32 page, cons
 
 	CHECK_EQ(chip->marks[block], PNFTL_MARK_GOOD);
 	outcome = fate(chip, op);
+	if (chip->fate) {
+		chip->history = DIGEST(chip->history, op, block, page, outcome);
+		chip->history = digest(chip->history, buf, buf ? chip->pnftl.page_size : 0);
+	}
 	if (op == PNFTL_OP_ERASE)
 		err = erase_cells(chip, block, outcome);
 	else

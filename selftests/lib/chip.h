@@ -41,6 +41,7 @@ struct geometry {
  * @seed: for what unreliable pages read as
  * @choose: decides that instead, if set
  * @fate: decides how a program or an erase ends, if set
+ * @history: a digest of the programs and erases while @fate is set, and of how they ended
  * @cut_in: power fails during the Nth program or erase from now; 0 for never
  * @fail_in: for each &enum pnftl_op, the Nth from now fails; 0 for never
  * @fail_count: and so many in a row
@@ -66,6 +67,7 @@ struct chip {
 	u64 seed;
 	unsigned int (*choose)(unsigned int n);
 	enum sim_outcome (*fate)(void);
+	u64 history;
 	u32 cut_in;
 	u32 fail_in[PNFTL_OPS];
 	u32 fail_count;

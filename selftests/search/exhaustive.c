@@ -8,6 +8,9 @@
  * values, but in a run of such reads within one block, all after the first few give
  * the same. Each such choice is a branch, and the search repeats the run until it
  * has taken every path. A path ends with an attach, writes and two more attaches.
+ *
+ * Most ways to read lead to the same programs and erases. Nothing but the chip and the
+ * test's model outlives a cut, so paths on which those are the same by then are merged.
  */
 
 #include <linux/errno.h>
@@ -18,7 +21,8 @@
 
 static u32 faults_left;
 
-static const struct chip *searched;
+static struct chip *searched;
+static bool persistent;
 static u32 previous_page, run, previous_value;
 
 /* A half-erased block has more ways to read than the scan tells apart. */
@@ -30,6 +34,8 @@ static unsigned int choose_value(unsigned int values)
 	previous_page = page;
 	if (run < (soak ? 4 : 3) || previous_value >= values)
 		previous_value = path_branch(values);
+	if (persistent)
+		searched->history = DIGEST(searched->history, page, previous_value);
 	return previous_value;
 }
 
@@ -39,6 +45,21 @@ static enum sim_outcome fate(void)
 
 	faults_left -= outcome != SIM_OK;
 	return outcome;
+}
+
+/* Call this before each attach. @stage tells those apart that are followed by different steps. */
+static bool seen_before(const struct rig *rig, u32 stage)
+{
+	u64 state = DIGEST(rig->chip.history, stage, faults_left, rig->seed, rig->version,
+			   rig->flushed_version, rig->whole);
+
+	for (u32 nr = 0; nr < rig->sectors; nr++) {
+		const struct sector *s = &rig->model[nr];
+
+		state = DIGEST(state, s->latest, s->flushed, s->discarded, s->dirty);
+	}
+	previous_page = U32_MAX;
+	return path_merges(state);
 }
 
 /* Returns false if power was cut. */
@@ -64,40 +85,51 @@ static bool script(struct rig *rig, u32 writes)
 	return !rig->chip.dead_luns;
 }
 
-static void leaf(struct rig *rig)
+/* Returns false if the path has merged with an earlier one. */
+static bool follow_path(struct rig *rig, u32 writes)
 {
-	rig->chip.fate = NULL;
+	do {
+		if (seen_before(rig, 0))
+			return false;
+	} while (!script(rig, writes) && faults_left);
+
+	faults_left = 0;
+	if (seen_before(rig, 1))
+		return false;
 	rig_attach(rig);
 	rig_verify(rig);
 	rig_churn(rig, 4);
 	rig_pull_plug(rig);
 
+	if (seen_before(rig, 2))
+		return false;
 	rig_attach(rig);
 	rig_detach(rig);
+
+	if (seen_before(rig, 3))
+		return false;
 	rig_attach(rig);
 	rig_verify(rig);
+	return true;
 }
 
-static u64 search(const struct rig *start, u32 faults, u32 writes)
+static void search(const struct rig *start, u32 faults, u32 writes)
 {
-	u64 leaves = 0;
+	u64 paths = 0, leaves = 0;
 
 	do {
 		struct rig rig;
 
 		rig_copy(&rig, start);
 		searched = &rig.chip;
-		previous_page = U32_MAX;
 		rig.chip.choose = choose_value;
 		rig.chip.fate = fate;
 		faults_left = faults;
-		while (!script(&rig, writes) && faults_left)
-			;
-		leaf(&rig);
+		leaves += follow_path(&rig, writes);
 		rig_exit(&rig);
-		leaves++;
+		paths++;
 	} while (path_next());
-	return leaves;
+	note("%llu paths, of which %llu merged", paths, paths - leaves);
 }
 
 static void search_disk(struct geometry geometry, bool blank, u32 faults, u32 writes)
@@ -115,10 +147,11 @@ static void search_disk(struct geometry geometry, bool blank, u32 faults, u32 wr
 		rig_churn(&start, 300 + rnd(&start.seed, 100));
 		rig_pull_plug(&start);
 	}
-	note("%s %s, %u lanes, %s binding, %u writes, %u deep: %llu leaves",
-	     blank ? "blank" : "aged", geometry.mlc ? "MLC" : "SLC", geometry.luns ?: 1,
-	     geometry.persistent ? "persistent" : "non-persistent", writes, faults,
-	     search(&start, faults, writes));
+	note("%s %s, %u lanes, %s binding, %u writes, %u deep", blank ? "blank" : "aged",
+	     geometry.mlc ? "MLC" : "SLC", geometry.luns ?: 1,
+	     geometry.persistent ? "persistent" : "non-persistent", writes, faults);
+	persistent = geometry.persistent;
+	search(&start, faults, writes);
 	rig_exit(&start);
 }
 
