@@ -99,8 +99,7 @@ static int sanitize_goal(struct pnftl_lane *lane, struct pnftl_block *block)
 	/* The other steps use space and log pages, but none that a request may need. */
 	if (scheme->caught_up && !scheme->caught_up(ftl))
 		return pnftl_lane_next_goal(lane, PNFTL_SERVING);
-	/* If the root moved on from a head with one page, that page could not be lost. */
-	if (pnftl_log_room(&media->log) <= media->log_lead && media->log.chain.filled != 1)
+	if (pnftl_log_room(&media->log) <= media->log_lead && pnftl_log_may_move_on(&media->log))
 		return PNFTL_P_LOG_PAGES;
 	return scheme->sanitize_goal(ftl, first_pass_for(block) == PASS_DATA ? block : NULL);
 }

@@ -132,6 +132,15 @@ struct pnftl_log {
 	struct pnftl_totals totals;
 };
 
+/*
+ * A root names only the head and the next block. So while the head has just one page, the
+ * log must not be given its next block, or the loss of that page would hide all the others.
+ */
+static inline bool pnftl_log_may_move_on(const struct pnftl_log *log)
+{
+	return log->chain.filled != 1;
+}
+
 /* Whether the next log page can take so many of the scheme's changes, besides the pending ones. */
 static inline bool pnftl_log_can_take(const struct pnftl_log *log, u32 changes)
 {

@@ -285,9 +285,10 @@ int pnftl_media_next_goal(struct pnftl_media *media, enum pnftl_mode mode,
 		if (marking->tokens[PNFTL_P_RETIRING])
 			return PNFTL_P_RETIRED;
 	}
-	if (marking->tokens[PNFTL_P_LOG_PAGES] <
-	    media->log_lead + (mode == PNFTL_IDLE ? media->log_ahead : 0))
+	if (marking->tokens[PNFTL_P_LOG_PAGES] < media->log_lead)
 		return PNFTL_P_LOG_PAGES;
+	if (mode == PNFTL_IDLE && marking->tokens[PNFTL_P_LOG_PAGES] < media->log_lead + media->log_ahead)
+		return pnftl_log_may_move_on(&media->log) ? PNFTL_P_LOG_PAGES : PNFTL_P_COMMITTED;
 	return PNFTL_NO_GOAL;
 }
 

@@ -262,13 +262,14 @@ TEST(the_only_page_of_the_logs_head_can_be_lost_during_background_work)
 		rig_init(&rig, &small, test_seed);
 		rig_attach(&rig);
 		lane = pnftl_disk_lane(rig.disk, 0);
-		while (tries < 8) {
+		for (u32 commit = 0; commit < 4 * pages; commit++) {
 			CHECK_EQ(rig_write_page(&rig, 0), 0);
 			CHECK_EQ(rig_flush(&rig), 0);
-			while (pnftl_lane_idle(lane, false))
-				;
-			tries += try_losing_the_heads_only_page(&rig);
+			do
+				tries += try_losing_the_heads_only_page(&rig);
+			while (pnftl_lane_idle(lane, false));
 		}
+		CHECK_GT(tries, 0);
 		pnftl_lane_sanitize_begin(lane);
 		while (pnftl_lane_sanitize_step(lane))
 			try_losing_the_heads_only_page(&rig);

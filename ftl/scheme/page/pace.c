@@ -128,11 +128,8 @@ static bool keeps_up(const struct pace_constants *t, u32 laxity, u32 valid)
 /* A stream, and the log, can have only one block in waiting. */
 static void choose_headroom(const struct pace_constants *t, struct page_pace *pace)
 {
-	/*
-	 * Keep three log pages back. One is for the flush, and one for the last background commit.
-	 * The third makes the head have two pages before the root moves on, so that one may be lost.
-	 */
-	u32 commits = max_t(int, t->log_block - pace->log_lead - 3, 0);
+	/* Keep two log pages back: one for the flush, and one for the last background commit. */
+	u32 commits = max_t(int, t->log_block - pace->log_lead - 2, 0);
 	u32 pages =
 		min3(t->log_block - pace->host_lead, commits * t->changes, (u32)MAX_HEADROOM_PAGES);
 
