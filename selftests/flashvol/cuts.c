@@ -191,6 +191,19 @@ static void run_lives(u32 lives, void (*live)(u32 spares))
 	CHECK_GT(failures, lives);
 }
 
+/* A new volume is lost if the markers of all the blocks that it has written change. */
+static bool written_outside(u32 block)
+{
+	for (u32 other = 0; other < chip.pnftl.blocks; other++) {
+		const u8 *page = chip_peek(&chip, other * chip.pnftl.block_pages);
+
+		if (other != block && chip.marks[other] == PNFTL_MARK_GOOD && page &&
+		    memcmp(page, PNFTL_ANCHOR_MAGIC, PNFTL_MAGIC_BYTES))
+			return true;
+	}
+	return false;
+}
+
 /* A marker flips while the power is off, mostly that of a block with an anchor. */
 static bool maybe_flip_marker(u32 spares)
 {
@@ -206,6 +219,8 @@ static bool maybe_flip_marker(u32 spares)
 			break;
 		block = (block + 1) % chip.pnftl.blocks;
 	}
+	if (!written_outside(block))
+		return false;
 	chip.marks[block] = PNFTL_MARK_BAD;
 	return true;
 }
