@@ -66,6 +66,21 @@ static u32 expected_block(const struct search *s, u32 nr)
 	return le32_to_cpu(s->anchor.super.first_block) + pnftl_gaps_position(&s->gaps, nr);
 }
 
+/*
+ * A parent that had announced a root is named only by its era. Cut attaches leave other
+ * blocks of that era right beside it, but those have nothing after their headers.
+ */
+static bool has_parents_rank(struct search *s, u32 block, u64 generation)
+{
+	u64 rank = le64_to_cpu(s->anchor.parent_generation);
+
+	if (generation == rank)
+		return true;
+	return (generation | PNFTL_ERA) == rank &&
+	       pnftl_meta_read(&s->flash, block, PNFTL_ANCHOR_START, s->buf,
+			       PNFTL_ANCHOR_MAGIC) != PNFTL_META_ERASED;
+}
+
 /* Returns the landmark that a block is, or %LANDMARKS. A block that cannot be read is none. */
 static enum landmark identify_block(struct search *s, u32 block)
 {
@@ -87,8 +102,7 @@ static enum landmark identify_block(struct search *s, u32 block)
 	if (found == PNFTL_META_OTHER && pnftl_looks_like_meta(other) &&
 	    other->header.disk_id == anchor->header.disk_id &&
 	    other->super.lane == anchor->super.lane && other->generation != anchor->generation &&
-	    (le64_to_cpu(other->generation) | PNFTL_ERA) ==
-	    (le64_to_cpu(anchor->parent_generation) | PNFTL_ERA))
+	    has_parents_rank(s, block, le64_to_cpu(other->generation)))
 		return PARENT;
 	return LANDMARKS;
 }

@@ -135,6 +135,17 @@ SCHEME_TEST(updates_and_rollbacks_with_cuts_lose_nothing)
 	note("%u updates and %u rollbacks", handovers[false], handovers[true]);
 }
 
+/*
+ * In this life, the release's anchor loses its parent. One block further on lie an unfinished
+ * header of the parent's era, and a copy of the log's head.
+ */
+TEST(leftovers_of_the_releases_cut_attaches_do_not_look_like_a_moved_partition)
+{
+	u32 handovers[2] = { 0 };
+
+	take_turns(&geometries[0], 17336313577632, handovers);
+}
+
 SCHEME_TEST(rollback_restarts_the_totals_and_keeps_the_erase_counts)
 {
 	const struct boot orderly = { 0 };
