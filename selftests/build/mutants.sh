@@ -62,6 +62,7 @@ a_test_fails_without() {
 	# A fixed seed, since a fault need not show under every one.
 	env -C "selftests/$directory" CASES="$cases" SEED=1 "../../build/$directory/tests" \
 		"${size[$1]}" 2>&1 | sed "/^not ok/q" >"$WORK/output" || :
+	! grep -q 'lacks that history' "$WORK/output" || skip "its test needs the git history"
 	grep -q '^not ok' "$WORK/output" || fail "$(<"$WORK/output")"
 }
 
@@ -73,6 +74,8 @@ names=()
 read_list
 add_case every_safeguard_is_still_in_the_source
 if [[ ${SUITE-} == soak ]]; then
+	# Some tests build the first release from git.
+	ln -s "$PWD/.git" "$TREE"
 	cp -r ftl drivers selftests tools "$TREE" && cd "$TREE" || exit
 	for name in "${names[@]}"; do
 		add_case a_test_fails_without "$name"
