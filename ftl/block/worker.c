@@ -286,7 +286,8 @@ static int pnftl_freezer_thread(void *data)
  * @worker: the lane's worker
  *
  * This waits for the lane's step to end, and delays its next one until
- * pnftl_worker_unlock_lane(). Only one lane can be locked at a time.
+ * pnftl_worker_unlock_lane(). Only one lane can be locked at a time. On PREEMPT_RT, a
+ * caller below the worker's priority waits until the lane has no request.
  */
 void pnftl_worker_lock_lane(struct pnftl_worker *worker)
 {

@@ -15,12 +15,15 @@ FRONTEND=native
 
 TRACING=/sys/kernel/debug/tracing
 TERMS=(--record 4 --mean 2 --period 100ms)
+# The clock jumps whenever a host file is opened, so what races with a write is in RAM.
+BUSYBOX=/dev/busybox
 
-# Two partitions of 256 KiB, and one with the rest.
+# Two partitions of 256 KiB, and one with the rest. The case goes on as a real-time program.
 partitioned_disk() {
 	load_chip luns=1 pages=64 t_r=25 t_prog=700 t_bers=2000
 	attach_real_time "$@"
 	printf '%s\n' 64,512 576,512 1088, | sfdisk --quiet "/dev/$DISK"
+	chrt --fifo --pid $CALLER_PRIORITY $BASHPID
 }
 
 # reservation PARTITION COLUMN
@@ -48,17 +51,22 @@ refused() {
 	grep -qiE "$1" "$WORK/answer" "$WORK/warnings" || fail "no '$1' in: $(<"$WORK/warnings")"
 }
 
-# record PARTITION PAGES: one write and a flush, from a real-time program.
+# record PARTITION PAGES: one write and a flush.
 record() {
-	in_real_time dd if=/dev/zero of="/dev/$DISK$1" bs=$(($2 * PAGE)) count=1 oflag=direct \
+	$BUSYBOX dd if=/dev/zero of="/dev/$DISK$1" bs=$(($2 * PAGE)) count=1 oflag=direct \
 		conv=fsync status=none
 }
 
+# Returns once an ordinary program's long write is under way. On PREEMPT_RT, the status files
+# that lock a lane wait for that write to end.
 write_in_bulk() {
-	# The clock runs on while a program is read from the host, so have that done first.
-	in_real_time ionice -c 3 dd if=/dev/null of=/dev/null status=none
-	dd if=/dev/zero of="/dev/${DISK}3" bs=1M count=2 oflag=direct status=none &
-	sleep 0.05
+	chrt --other 0 $BUSYBOX dd if=/dev/zero of="/dev/${DISK}3" bs=1M count=2 oflag=direct \
+		status=none &
+	until [[ /proc/$!/exe -ef $BUSYBOX ]]; do
+		kill -0 $!
+		$BUSYBOX usleep 1000
+	done
+	$BUSYBOX usleep 50000
 }
 
 # O_DSYNC on a block device with FUA sends the write alone, and no flush after it.
@@ -92,8 +100,8 @@ write_zeroes_programs_only_the_partial_pages() {
 # The bulk write came first, and takes ten times as long as the whole record may.
 urgent_record_completes_before_an_earlier_bulk_write() {
 	partitioned_disk
-	write_in_bulk
 	echo 0 >"$TABLE"
+	write_in_bulk
 	record 1 2
 	kill -0 $!
 	expect "the flush's time" "$(wcet flush response actual_max)" -lt 20000
@@ -105,7 +113,8 @@ urgent_record_completes_before_an_earlier_bulk_write() {
 idle_class_waits_but_does_not_starve() {
 	partitioned_disk
 	write_in_bulk
-	ionice -c 3 dd if=/dev/zero of="/dev/${DISK}1" bs=$((8 * PAGE)) count=1 oflag=direct status=none
+	$BUSYBOX ionice -c 3 $BUSYBOX dd if=/dev/zero of="/dev/${DISK}1" bs=$((8 * PAGE)) count=1 \
+		oflag=direct status=none
 	kill -0 $!
 	wait
 }
@@ -125,6 +134,7 @@ records_are_counted_for_each_reservation() {
 	record 1 4
 	record 2 4
 	record 2 5
+	kill -0 $!
 	wait
 	expect records "$(reservation 1 records) $(reservation 2 records)" = "1 2"
 	expect over_budget "$(reservation 1 over_budget) $(reservation 2 over_budget)" = "0 1"
